@@ -1,6 +1,6 @@
 //! Whole programs: what is left after compile-time evaluation of `main`.
 
-use crate::{Name, Sources, Span, Stmt, Table, Type, Value, ValueSet, Var};
+use crate::{Callee, Name, NextState, Sources, Span, Stmt, Table, Type, Value, ValueSet, Var};
 
 /// Declares an index into one of a program's lists, so that `program[id]` works.
 macro_rules! id {
@@ -49,6 +49,19 @@ impl Program {
         let position = self.errors.iter().position(|error| &**error == name)?;
         Some(position as u32)
     }
+
+    /// The direction and type of a parameter.
+    pub fn parameter(&self, callee: &Callee, position: usize) -> (Direction, &Type) {
+        let param = match callee {
+            Callee::Function(function) => &self[*function].params[position],
+            Callee::Block(block) => &self[*block].params[position],
+            Callee::Extern(call) => {
+                let param = &self[*call].params[position];
+                return (param.direction, &param.ty);
+            }
+        };
+        (param.direction, &param.var.ty)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +98,28 @@ pub struct Block {
     pub span: Span,
 }
 
+impl Block {
+    /// The states of a parser; none for a control.
+    pub fn states(&self) -> &[ParserState] {
+        match &self.body {
+            BlockBody::Parser { states, .. } => states,
+            BlockBody::Control(_) => &[],
+        }
+    }
+
+    pub fn state_name(&self, state: NextState) -> &str {
+        match state {
+            NextState::State(position) => &self.states()[position].name,
+            NextState::Accept => "accept",
+            NextState::Reject => "reject",
+        }
+    }
+
+    pub fn is_parser(&self) -> bool {
+        matches!(self.body, BlockBody::Parser { .. })
+    }
+}
+
 #[derive(Debug)]
 pub enum BlockBody {
     /// The `apply` block.
@@ -114,6 +149,16 @@ pub struct Function {
     pub result: Type,
     pub body: Stmt,
     pub span: Span,
+}
+
+impl Function {
+    /// The parameters of an action that the control plane supplies, with their positions.
+    pub fn data_params(&self) -> impl Iterator<Item = (usize, &Var)> {
+        let params = self.params.iter().enumerate();
+        params
+            .filter(|(_, param)| param.direction == Direction::None)
+            .map(|(at, param)| (at, &param.var))
+    }
 }
 
 /// An instance of an extern.

@@ -1,5 +1,6 @@
 //! Tables, value sets and their entries.
 
+use crate::target::Entry;
 use crate::{
     Arg, Constant, EnumType, Expr, Field, FunctionId, Name, Program, RecordKind, Span, Type, UBig,
 };
@@ -128,6 +129,30 @@ impl Key {
     pub fn is_selector(&self) -> bool {
         &*self.match_kind == "selector"
     }
+
+    pub fn width(&self) -> u32 {
+        self.expr.ty.scalar_width().unwrap_or(0)
+    }
+
+    /// `set` as one would write it for this key.
+    pub fn show(&self, set: &Match) -> String {
+        let number = |n: &UBig| {
+            if *n < UBig::from(256u32) {
+                n.to_string()
+            } else {
+                format!("{n:#x}")
+            }
+        };
+        match set {
+            Match::Range { low, high } => format!("{} .. {}", number(low), number(high)),
+            Match::Masked { value, mask } if *mask == crate::ones(self.width()) => number(value),
+            Match::Masked { mask, .. } if mask.is_zero() => "_".into(),
+            Match::Masked { value, mask } if &*self.match_kind == "lpm" => {
+                format!("{}/{}", number(value), mask.count_ones())
+            }
+            Match::Masked { value, mask } => format!("{value:#x} &&& {mask:#x}"),
+        }
+    }
 }
 
 impl Table {
@@ -144,6 +169,32 @@ impl Table {
                 .count()
         };
         count("exact") + count("lpm").min(1) < self.match_keys().count()
+    }
+
+    /// The keys of an entry, as one would write them.
+    pub fn show_matches(&self, matches: &[Match]) -> String {
+        let sets: Vec<_> = self
+            .match_keys()
+            .zip(matches)
+            .map(|(key, set)| key.show(set))
+            .collect();
+        sets.join(", ")
+    }
+
+    /// Why `entry` won a look-up.
+    pub fn explain_hit(&self, entry: &Entry) -> String {
+        let why = match entry.priority {
+            Some(priority) => format!(", and its priority {priority} is the best that does"),
+            None if self.keys.iter().any(|key| &*key.match_kind == "lpm") => {
+                ", with the longest prefix".into()
+            }
+            None => String::new(),
+        };
+        format!(
+            "entry {} ({}) matches{why}",
+            entry.handle,
+            self.show_matches(&entry.matches)
+        )
     }
 
     /// The type of `apply()`: `{ bool hit; bool miss; action_run }`, where the members

@@ -12,7 +12,7 @@
 //!
 //! Bits above a value's width are zero.
 
-use crate::{RecordKind, Type, UBig, Value};
+use crate::{ExternCall, RecordKind, Type, UBig, Value};
 
 /// The words of a bit pattern of this width.
 pub fn words_for(width: u32) -> usize {
@@ -88,6 +88,26 @@ impl Type {
             (offset, &field.ty)
         });
         offsets.collect()
+    }
+}
+
+impl ExternCall {
+    /// Where each argument starts in the call's frame, and then where the result does.
+    pub fn offsets(&self) -> Vec<usize> {
+        let mut offsets = vec![0];
+        for (position, param) in self.params.iter().enumerate() {
+            offsets.push(offsets[position] + param.ty.words());
+        }
+        offsets
+    }
+
+    /// The size of the call's frame.
+    pub fn words(&self) -> usize {
+        self.params
+            .iter()
+            .map(|param| param.ty.words())
+            .sum::<usize>()
+            + self.result.words()
     }
 }
 

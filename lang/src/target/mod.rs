@@ -4,8 +4,10 @@
 //! The switch therefore works with offsets that it computes once, whichever engine runs.
 
 mod layout;
+mod packer;
 
 pub use layout::*;
+pub use packer::*;
 
 use crate::{ActionCall, BlockId, ExternCallId, Match, Span, TableId};
 
@@ -113,8 +115,18 @@ pub struct Entry {
     /// Among the entries that match, the highest rank wins; in a tie, the earliest entry.
     /// It comes from the priority or from the length of the prefix.
     pub rank: u64,
+    /// As it was written, for people.
+    pub priority: Option<u64>,
     /// One action, or the members of a group for [`Host::select_member`] to choose from.
     pub calls: Vec<ActionCall>,
+}
+
+/// Whether another implementation has to do what an extern did, unspecified results aside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    Forced,
+    /// Its effect depended on unspecified bits, such as those of a register's index.
+    Open,
 }
 
 /// What an engine needs from the switch while a block runs.
@@ -126,7 +138,7 @@ pub trait Host {
         call: ExternCallId,
         frame: Words,
         packets: &Packets,
-    ) -> Result<(), Box<Fault>>;
+    ) -> Result<Choice, Box<Fault>>;
 
     /// Reports a look-up, and the handle of the entry that was hit. An engine may leave
     /// this out for a table that has no [`properties`](crate::Table::properties).

@@ -1,0 +1,176 @@
+//! Runs the blocks of an architecture, one step at a time.
+
+use crate::audit::Audit;
+use crate::context::Context;
+use crate::derivation::Derivation;
+use crate::judge::Judge;
+use crate::state::{Binding, State, Status};
+use crate::syntax::{Expr, ExprKind};
+use crate::translate::{argument, variable};
+use crate::value::Value;
+use lang::target::{Entry, Fault, Host, Invocation, MAX_ROUNDS, Outcome, Packets, Store};
+use lang::{ActionCall, Callee, Match, Program, Span, TableId, Type, ValueSetId, Var, Variable};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// Ways to study the rules, all off by default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The names of rules to leave out, to see what gets stuck.
+    pub without: Vec<String>,
+    /// Offer every term to all the rules, and fail unless exactly one applies, types are
+    /// preserved, and the scopes and frames match the blocks and calls in progress.
+    pub audit: bool,
+    /// Under `audit`, a seed for noise that replaces unspecified bits whenever they are read.
+    pub scramble: Option<u64>,
+}
+
+/// Is given the derivation of each step.
+pub type Observer<'a> = &'a mut dyn FnMut(&Rc<Derivation>);
+
+/// The small-step engine, loaded with one program.
+pub struct Engine {
+    context: Context,
+    calls: Vec<BlockCall>,
+    store: Store,
+    options: Options,
+    audit: Option<Audit>,
+    choices: Vec<Span>,
+}
+
+/// The architecture's call of a block, on variables of its own.
+struct BlockCall {
+    term: Expr,
+    /// Each with its offset in the store.
+    variables: Vec<(Var, usize)>,
+}
+
+impl BlockCall {
+    fn new(program: &Program, invocation: &Invocation) -> BlockCall {
+        let block = &program[invocation.block];
+        let (mut args, mut variables) = (Vec::new(), Vec::new());
+        for (at, (param, offset)) in block.params.iter().zip(&invocation.args).enumerate() {
+            let Variable { name, ty, span, .. } = &*param.var;
+            // The front end numbers its variables from the bottom.
+            let id = u32::MAX - at as u32;
+            let var = Var::new(Variable {
+                id,
+                name: name.clone(),
+                ty: ty.clone(),
+                span: *span,
+            });
+            args.push(argument(at, param.direction, variable(&var, *span)));
+            variables.push((var, *offset));
+        }
+        let call = ExprKind::Call(Callee::Block(invocation.block), args);
+        BlockCall {
+            term: Expr::new(call, Type::Void, block.span),
+            variables,
+        }
+    }
+}
+
+impl Engine {
+    /// Loads `program` for an architecture whose variables take up `words` words.
+    pub fn new(
+        program: Arc<Program>,
+        invocations: &[Invocation],
+        words: usize,
+        options: Options,
+    ) -> Engine {
+        Engine {
+            calls: invocations
+                .iter()
+                .map(|call| BlockCall::new(&program, call))
+                .collect(),
+            context: Context::new(program),
+            store: Store {
+                words: vec![0; words],
+                unspecified: vec![0; words],
+            },
+            audit: options.audit.then(|| Audit {
+                noise: options.scramble,
+                ..Audit::default()
+            }),
+            options,
+            choices: Vec::new(),
+        }
+    }
+
+    /// The architecture's variables.
+    pub fn store(&mut self) -> &mut Store {
+        &mut self.store
+    }
+
+    /// Replaces what `ctrl` says about a table.
+    pub fn install(&mut self, table: TableId, entries: &[Entry], default: &ActionCall) {
+        self.context.tables[table.0].install(entries, default);
+    }
+
+    pub fn install_value_set(&mut self, set: ValueSetId, elements: &[Vec<Match>]) {
+        self.context.value_sets[set.0] = elements.to_vec();
+    }
+
+    /// The places where P4 would have allowed another way, since the last call.
+    pub fn take_choices(&mut self) -> Vec<Span> {
+        std::mem::take(&mut self.choices)
+    }
+
+    /// Under [`Options::audit`], the names of the rules that have applied.
+    pub fn rules_fired(&self) -> Vec<&'static str> {
+        self.audit
+            .iter()
+            .flat_map(|audit| audit.fired.iter().copied())
+            .collect()
+    }
+
+    /// Steps the `invocation`th block to its end.
+    pub fn run(
+        &mut self,
+        invocation: usize,
+        packets: &mut Packets,
+        host: &mut dyn Host,
+        mut observer: Option<Observer>,
+    ) -> Result<Outcome, Box<Fault>> {
+        let call = &self.calls[invocation];
+        let bindings = call.variables.iter().map(|(var, offset)| {
+            let value = Value::load(&var.ty, &self.store, &mut offset.clone());
+            Binding {
+                var: var.clone(),
+                value,
+                copy_out: None,
+            }
+        });
+        let mut state = State::new(bindings, std::mem::take(packets));
+        let mut term = call.term.clone();
+
+        let (audit, recording) = (self.audit.as_mut(), observer.is_some());
+        let mut judge = Judge::new(&self.context, host, &self.options, audit, recording);
+        while state.status.is_running() && !term.is_value() {
+            let Some(step) = judge.step(&term, &state) else {
+                return Err(judge.fault.expect("the judge says why there is no step"));
+            };
+            if judge.rounds > MAX_ROUNDS {
+                return Err(Fault::endless(term.span()));
+            }
+            if let (Some(observer), Some(derivation)) = (&mut observer, &step.derivation) {
+                observer(derivation);
+            }
+            (term, state) = (step.term, step.state);
+        }
+        self.choices.append(&mut judge.choices);
+
+        for (var, offset) in &call.variables {
+            let value = state
+                .lookup(var)
+                .expect("the architecture's variables outlast the call");
+            value.save(&var.ty, &mut self.store, &mut offset.clone());
+        }
+        *packets = state.packets().clone();
+        Ok(match state.status {
+            Status::Reject(error) => Outcome::Rejected(error),
+            _ => Outcome::Done,
+        })
+    }
+}

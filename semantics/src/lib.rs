@@ -1,0 +1,32 @@
+//! The small-step semantics of P4, after *The p4ott P4 Formalization* (Alshnakat and
+//! Lundberg, 2021).
+//!
+//! Read in this order:
+//!
+//! 1. `syntax.rs`: the terms that steps rewrite.
+//! 2. `value/` and `state.rs`: what they compute with.
+//! 3. `rules/`: the semantics itself, one function per rule, beside its printed form.
+//! 4. `judge.rs`: how a rule is found for a term, and how derivations are recorded.
+//!
+//! The rest connects the rules to a program (`context.rs`, `translate.rs`), to a switch
+//! (`engine.rs`) and to a reader (`derivation.rs`, `print.rs`).
+
+mod audit;
+mod changes;
+mod context;
+mod derivation;
+mod engine;
+mod judge;
+mod print;
+mod rule;
+mod rules;
+mod state;
+mod syntax;
+mod translate;
+mod value;
+
+pub use changes::Change;
+pub use derivation::{Derivation, EmittedField, Event};
+pub use engine::{Engine, Observer, Options};
+pub use rule::{Origin, Rule};
+pub use rules::{Family, RULE_BOOK};
