@@ -112,8 +112,8 @@ pub fn all_match(keys: &[Bits], sets: &[Match]) -> Truth {
 }
 
 impl Table {
-    pub fn install(&mut self, entries: &[Entry], default: &ActionCall) {
-        self.entries = entries.to_vec();
+    pub fn install(&mut self, entries: &[&Entry], default: &ActionCall) {
+        self.entries = entries.iter().copied().cloned().collect();
         self.entries
             .sort_by_key(|entry| std::cmp::Reverse(entry.rank));
         self.default = default.clone();

@@ -104,7 +104,7 @@ impl Engine {
     }
 
     /// Replaces what `ctrl` says about a table.
-    pub fn install(&mut self, table: TableId, entries: &[Entry], default: &ActionCall) {
+    pub fn install(&mut self, table: TableId, entries: &[&Entry], default: &ActionCall) {
         self.context.tables[table.0].install(entries, default);
     }
 

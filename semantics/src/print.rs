@@ -85,9 +85,10 @@ pub fn status(program: &Program, status: &Status) -> String {
     }
 }
 
-/// Small numbers in decimal and others in hex. `?` is unspecified; `5?` is 5 here, but partly so.
+/// Small numbers in decimal and others in hex. `5?` is 5 here but has unspecified bits,
+/// and `?` alone is a zero that is all unspecified.
 fn number(bits: &Bits) -> String {
-    if !bits.is_specified() && bits.unspecified == ones(bits.width) {
+    if !bits.is_specified() && bits.unspecified == ones(bits.width) && bits.pattern.is_zero() {
         return "?".into();
     }
     let mark = if bits.is_specified() { "" } else { "?" };

@@ -81,6 +81,8 @@ pub enum FaultKind {
     Unsupported,
     /// No rule applies. For a checked program, that is a fault of p4step's.
     Stuck,
+    /// The two engines differ, which is a fault of p4step's too.
+    Disagreement,
 }
 
 impl Fault {

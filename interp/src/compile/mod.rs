@@ -1,0 +1,171 @@
+//! From the core language to bytecode.
+//!
+//! Each block, function and table becomes one routine. This file has what they share: slots,
+//! constants and labels.
+
+mod arithmetic;
+mod calls;
+mod conditions;
+mod expressions;
+mod parsers;
+mod places;
+mod statements;
+
+use crate::code::{Code, Errors, Label, Op, Slot};
+use lang::target::Invocation;
+use lang::{Program, Type, Value, Var};
+use std::collections::HashMap;
+
+/// The code, and the first contents of memory, which starts with `reserved` words.
+pub fn compile(program: &Program, invocations: &[Invocation], reserved: usize) -> (Code, Vec<u64>) {
+    let error = |name| program.error_code(name).unwrap_or(0);
+    let errors = Errors {
+        packet_too_short: error("PacketTooShort"),
+        header_too_short: error("HeaderTooShort"),
+        invalid_argument: error("ParserInvalidArgument"),
+        stack_out_of_bounds: error("StackOutOfBounds"),
+    };
+    let mut compiler = Compiler {
+        program,
+        code: Code {
+            errors,
+            ..Code::default()
+        },
+        memory: vec![0; reserved],
+        variables: HashMap::new(),
+        constants: HashMap::new(),
+        labels: Vec::new(),
+        blocks: Vec::new(),
+        functions: Vec::new(),
+        tables: Vec::new(),
+        states: Vec::new(),
+        loops: Vec::new(),
+        result: 0,
+    };
+    compiler.program(invocations);
+    compiler.finish()
+}
+
+struct Compiler<'p> {
+    program: &'p Program,
+    code: Code,
+    memory: Vec<u64>,
+    variables: HashMap<u32, Slot>,
+    /// The slots that hold a given word for ever.
+    constants: HashMap<u64, Slot>,
+    /// The position of each label.
+    labels: Vec<u32>,
+    blocks: Vec<Label>,
+    functions: Vec<Routine>,
+    tables: Vec<Routine>,
+    /// The states of the parser at hand.
+    states: Vec<Label>,
+    /// The loops around the statement at hand.
+    loops: Vec<statements::Loop>,
+    /// Where the function at hand leaves its result.
+    result: Slot,
+}
+
+#[derive(Clone, Copy)]
+struct Routine {
+    start: Label,
+    result: Slot,
+}
+
+impl Compiler<'_> {
+    fn emit(&mut self, op: Op) {
+        self.code.ops.push(op);
+    }
+
+    fn label(&mut self) -> Label {
+        self.labels.push(0);
+        self.labels.len() as Label - 1
+    }
+
+    /// Makes `label` stand for the next op.
+    fn mark(&mut self, label: Label) {
+        self.labels[label as usize] = self.code.ops.len() as u32;
+    }
+
+    fn allocate(&mut self, words: usize) -> Slot {
+        self.memory.resize(self.memory.len() + words, 0);
+        (self.memory.len() - words) as Slot
+    }
+
+    fn temporary(&mut self, ty: &Type) -> Slot {
+        self.allocate(ty.words())
+    }
+
+    fn variable(&mut self, var: &Var) -> Slot {
+        if let Some(slot) = self.variables.get(&var.id) {
+            return *slot;
+        }
+        let slot = self.temporary(&var.ty);
+        self.variables.insert(var.id, slot);
+        slot
+    }
+
+    /// A slot that holds `word`.
+    fn word(&mut self, word: u64) -> Slot {
+        *self.constants.entry(word).or_insert_with(|| {
+            self.memory.push(word);
+            self.memory.len() as Slot - 1
+        })
+    }
+
+    fn constant(&mut self, value: &Value, ty: &Type) -> Slot {
+        let mut words = vec![0; ty.words()];
+        value.write_words(ty, &mut words);
+        if let [word] = words[..] {
+            return self.word(word);
+        }
+        self.memory.extend(&words);
+        (self.memory.len() - words.len()) as Slot
+    }
+
+    fn copy(&mut self, to: Slot, from: Slot, words: usize) {
+        match words {
+            0 => {}
+            _ if to == from => {}
+            1 => self.emit(Op::Move { to, from }),
+            _ => self.emit(Op::Copy {
+                to,
+                from,
+                len: words as u32,
+            }),
+        }
+    }
+
+    fn set(&mut self, to: Slot, word: u64) {
+        let from = self.word(word);
+        self.copy(to, from, 1);
+    }
+
+    /// Zeros are what an uninitialised value holds: invalid headers, empty stacks.
+    fn clear(&mut self, to: Slot, ty: &Type) {
+        match ty.words() {
+            0 => {}
+            1 => self.set(to, 0),
+            words => self.emit(Op::Zero {
+                to,
+                len: words as u32,
+            }),
+        }
+    }
+
+    fn finish(mut self) -> (Code, Vec<u64>) {
+        let position = |label: Label| self.labels[label as usize];
+        self.code.ops.iter_mut().for_each(|op| op.resolve(position));
+        self.code
+            .entries
+            .iter_mut()
+            .for_each(|(start, _)| *start = position(*start));
+        let actions = self
+            .code
+            .tables
+            .iter_mut()
+            .flat_map(|table| &mut table.actions);
+        actions.for_each(|action| action.code = position(action.code));
+        (self.code, self.memory)
+    }
+}
