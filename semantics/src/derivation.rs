@@ -54,7 +54,7 @@ pub enum Event {
         call: String,
     },
     /// An `if`, or the test of a `for`, went one way.
-    Branch { statement: Span, taken: bool },
+    Branch { condition: Span, taken: bool },
     /// An extern was called.
     Extern { call: String },
     /// Fields were added to the outgoing packet.
@@ -70,6 +70,15 @@ pub struct EmittedField {
     pub name: String,
     pub offset: usize,
     pub width: usize,
+}
+
+impl EmittedField {
+    /// The name of the header, or of the struct in a header, that has the field.
+    pub fn header(&self) -> &str {
+        self.name
+            .rsplit_once('.')
+            .map_or(&self.name, |(header, _)| header)
+    }
 }
 
 impl Derivation {

@@ -103,6 +103,11 @@ impl Engine {
         &mut self.store
     }
 
+    /// Gives the variable at `offset` the value `?`.
+    pub fn uninitialise(&mut self, mut offset: usize, ty: &Type) {
+        Value::uninitialised(ty).save(ty, &mut self.store, &mut offset);
+    }
+
     /// Replaces what `ctrl` says about a table.
     pub fn install(&mut self, table: TableId, entries: &[&Entry], default: &ActionCall) {
         self.context.tables[table.0].install(entries, default);

@@ -136,6 +136,13 @@ impl BitString {
         self.len = 0;
     }
 
+    /// Keeps at most the first `bytes` bytes.
+    pub fn truncate(&mut self, bytes: usize) {
+        self.bytes.truncate(bytes);
+        self.unspecified.truncate(bytes);
+        self.len = self.len.min(self.bytes.len() * 8);
+    }
+
     /// Adds the low `width` bits of `word`. This leaves `unspecified` as it is.
     pub fn push(&mut self, word: u64, mut width: u32) {
         while width > 0 {

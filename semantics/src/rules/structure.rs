@@ -195,7 +195,7 @@ fn stmt_cond2(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<Stmt
     };
     branch(condition, true, judge)?;
     judge.report(|_| Event::Branch {
-        statement: stmt.span(),
+        condition: condition.span(),
         taken: true,
     });
     axiom(then.clone(), state.clone())
@@ -216,7 +216,7 @@ fn stmt_cond3(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<Stmt
     };
     branch(condition, false, judge)?;
     judge.report(|_| Event::Branch {
-        statement: stmt.span(),
+        condition: condition.span(),
         taken: false,
     });
     axiom(otherwise.clone(), state.clone())

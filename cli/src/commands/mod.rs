@@ -1,0 +1,14 @@
+//! One module for each command.
+
+pub mod check;
+mod junit;
+pub mod rules;
+pub mod run;
+pub mod test;
+pub mod trace;
+
+/// `1 packet`, `2 packets`.
+fn counted(count: impl Into<u64>, noun: &str) -> String {
+    let count = count.into();
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

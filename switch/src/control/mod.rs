@@ -1,0 +1,192 @@
+//! The control plane. It enforces P4's rules, and a request that it refuses changes nothing.
+
+mod entries;
+mod names;
+mod objects;
+mod profiles;
+mod replication;
+mod values;
+
+pub use crate::externs::Rate;
+pub use entries::{Action, NewEntry, Priority};
+pub use names::{ObjectKind, find_action, find_key, find_object, find_table, find_value_set};
+pub use replication::{Mirror, Replica};
+pub use values::KeyMatch;
+
+pub(crate) use entries::entry_index;
+
+use crate::Switch;
+use crate::machine::{Engine, Unit};
+use entries::TableState;
+use lang::{Match, ObjectId, Program, TableId, ValueSetId};
+use profiles::Profile;
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+/// Why a request was refused.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Refusal {
+    pub reason: String,
+    pub help: Option<String>,
+}
+
+impl Refusal {
+    pub fn new(reason: impl Into<String>) -> Refusal {
+        Refusal {
+            reason: reason.into(),
+            help: None,
+        }
+    }
+
+    pub fn with_help(self, help: impl Into<String>) -> Refusal {
+        Refusal {
+            help: Some(help.into()),
+            ..self
+        }
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.reason)
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+/// Returns a [`Refusal`], with a reason as for `format!`.
+macro_rules! refuse {
+    ($($reason:tt)*) => {
+        return Err($crate::control::Refusal::new(format!($($reason)*)))
+    };
+}
+use refuse;
+
+/// Puts `item` in the first gap of `list`, or at its end, and gives its position.
+fn store<T>(list: &mut Vec<Option<T>>, item: T) -> usize {
+    let handle = list.iter().position(Option::is_none).unwrap_or(list.len());
+    list.resize_with(list.len().max(handle + 1), || None);
+    list[handle] = Some(item);
+    handle
+}
+
+pub(crate) struct ControlPlane {
+    pub program: Arc<Program>,
+    pub replication: replication::Replication,
+    tables: Vec<TableState>,
+    profiles: HashMap<ObjectId, Profile>,
+    value_sets: Vec<Vec<Vec<Match>>>,
+    /// Whether anything has changed that the engines have not been told.
+    is_stale: bool,
+    warnings: Vec<String>,
+}
+
+impl ControlPlane {
+    pub fn new(program: Arc<Program>) -> ControlPlane {
+        ControlPlane {
+            tables: program.tables.iter().map(TableState::new).collect(),
+            profiles: HashMap::new(),
+            value_sets: vec![Vec::new(); program.value_sets.len()],
+            replication: Default::default(),
+            is_stale: true,
+            warnings: Vec::new(),
+            program,
+        }
+    }
+
+    /// Tells the engines what has changed. They index a table once, however many entries came.
+    #[inline]
+    pub fn publish(&mut self, units: &mut [Unit]) {
+        if self.is_stale {
+            self.publish_changes(units);
+        }
+    }
+
+    fn publish_changes(&mut self, units: &mut [Unit]) {
+        self.is_stale = false;
+        for (at, table) in self
+            .tables
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, table)| table.is_stale)
+        {
+            let id = TableId(at);
+            let profile =
+                profiles::of_table(&self.program, id).and_then(|id| self.profiles.get(&id));
+            table.refresh(&self.program[id], profile);
+            let (entries, default) = (table.entries().collect::<Vec<_>>(), &table.default);
+            for unit in units.iter_mut() {
+                match &mut unit.core.engine {
+                    Engine::Small(engine) => engine.install(id, &entries, default),
+                    Engine::Fast(engine) => engine.install(id, &entries, default),
+                }
+            }
+        }
+        for (at, elements) in self.value_sets.iter().enumerate() {
+            for unit in units.iter_mut() {
+                match &mut unit.core.engine {
+                    Engine::Small(engine) => engine.install_value_set(ValueSetId(at), elements),
+                    Engine::Fast(engine) => engine.install_value_set(ValueSetId(at), elements),
+                }
+            }
+        }
+    }
+}
+
+impl Switch {
+    /// What the control plane has accepted but doubts, since the last call.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.control.warnings)
+    }
+
+    /// Adds an element to a value set: a set for each of its fields.
+    pub fn add_to_value_set(
+        &mut self,
+        set: ValueSetId,
+        element: &[KeyMatch],
+    ) -> Result<(), Refusal> {
+        let (declared, element) = (
+            &self.program[set],
+            values::element(&self.program[set], element)?,
+        );
+        let elements = &mut self.control.value_sets[set.0];
+        if elements.contains(&element) {
+            refuse!("the value set `{}` has this element already", declared.name);
+        }
+        if elements.len() as u64 == declared.size {
+            let warning = format!(
+                "the value set `{}` has outgrown its size of {}",
+                declared.name, declared.size
+            );
+            self.control.warnings.push(warning);
+        }
+        elements.push(element);
+        self.control.is_stale = true;
+        Ok(())
+    }
+
+    pub fn remove_from_value_set(
+        &mut self,
+        set: ValueSetId,
+        element: &[KeyMatch],
+    ) -> Result<(), Refusal> {
+        let element = values::element(&self.program[set], element)?;
+        let elements = &mut self.control.value_sets[set.0];
+        let Some(position) = elements.iter().position(|other| *other == element) else {
+            refuse!(
+                "the value set `{}` has no such element",
+                self.program[set].name
+            );
+        };
+        elements.remove(position);
+        self.control.is_stale = true;
+        Ok(())
+    }
+
+    pub fn clear_value_set(&mut self, set: ValueSetId) {
+        self.control.value_sets[set.0].clear();
+        self.control.is_stale = true;
+    }
+}

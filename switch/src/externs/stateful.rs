@@ -1,0 +1,168 @@
+//! Registers, counters and meters, as v1model, PSA and eBPF spell them.
+
+use super::meter::{GREEN, RED, YELLOW};
+use super::world::State;
+use super::{Behaviour, Call, Number, Signature};
+use crate::compare::Record;
+use crate::slot::Slot;
+
+pub fn resolve(signature: &Signature) -> Option<Behaviour> {
+    let index = |arg| signature.number(arg);
+    Some(match (signature.extern_name()?, signature.name()) {
+        ("register", "read") => {
+            let [result, _] = signature.args()?;
+            read(index(1), result)
+        }
+        ("Register", "read") => signature
+            .args::<1>()
+            .map(|_| read(index(0), signature.result()))?,
+        ("register" | "Register", "write") => {
+            let [_, value] = signature.args()?;
+            write(index(0), value)
+        }
+        ("counter" | "Counter", "count") | ("CounterArray", "increment") => {
+            let index = signature.args::<1>().map(|_| index(0))?;
+            Box::new(move |call| {
+                let index = index.get(call);
+                call.world
+                    .count(call.object(), index, 1, packet_bytes(call));
+            })
+        }
+        ("CounterArray", "add") => {
+            let [index, amount] = signature.args()?;
+            Box::new(move |call| {
+                let (index, amount) = (call.get(&index), call.get(&amount));
+                call.world.count(call.object(), index, amount, 0);
+            })
+        }
+        // The hit has already been counted.
+        ("direct_counter", "count") => Box::new(|_| {}),
+        ("DirectCounter", "count") => Box::new(|call| {
+            if let Some(entry) = call.world.hits[call.object().0].entry {
+                call.world
+                    .count(call.object(), entry, 1, packet_bytes(call));
+            }
+        }),
+        ("meter", "execute_meter") => {
+            let ([_, result], index) = (signature.args()?, index(0));
+            Box::new(move |call| {
+                let index = index.get(call);
+                let exists = matches!(&call.world.states[call.object().0], State::Meter(meters) if index < meters.size);
+                let colour = run_meter(call, Some(index), GREEN);
+                if exists {
+                    call.set(&result, colour);
+                }
+            })
+        }
+        ("direct_meter", "read") => {
+            let [result] = signature.args()?;
+            Box::new(move |call| {
+                let hit = call.world.hits[call.object().0];
+                if hit.colour.is_some() {
+                    call.results_are_unspecified();
+                }
+                if hit.entry.is_some() {
+                    call.set(&result, hit.colour.unwrap_or(GREEN));
+                }
+            })
+        }
+        ("Meter", "execute") => match signature.args() {
+            Some([_, before]) => psa_meter(Some(index(0)), Some(before), signature.result())?,
+            None => psa_meter(
+                Some(signature.args::<1>().map(|_| index(0))?),
+                None,
+                signature.result(),
+            )?,
+        },
+        ("DirectMeter", "execute") => psa_meter(
+            None,
+            signature.args().map(|[before]| before),
+            signature.result(),
+        )?,
+        _ => return None,
+    })
+}
+
+fn packet_bytes(call: &Call) -> u64 {
+    call.packets.input.bytes.len() as u64
+}
+
+/// Out of range, the result keeps its bits and is unspecified.
+fn read(index: Number, result: Slot) -> Behaviour {
+    Box::new(move |call| {
+        let index = index.get(call);
+        let State::Register(cells, _) = &call.world.states[call.object().0] else {
+            return;
+        };
+        let cell = cells.get(index).filter(|cell| cell.len() == 2 * result.len);
+        if let Some(cell) = cell {
+            call.frame.words[result.range()]
+                .iter_mut()
+                .zip(cell)
+                .for_each(|(to, from)| *to = *from);
+        }
+        if let Some(masks) = call.frame.unspecified.get_mut(result.range()) {
+            match cell.filter(|_| !call.has_read_unspecified) {
+                Some(cell) => masks.copy_from_slice(&cell[result.len..]),
+                None => masks.fill(u64::MAX),
+            }
+        }
+    })
+}
+
+/// Out of range, nothing is written.
+fn write(index: Number, value: Slot) -> Behaviour {
+    Box::new(move |call| {
+        let (index, object) = (index.get(call), call.object());
+        call.has_effect();
+        let State::Register(cells, _) = &mut call.world.states[object.0] else {
+            return;
+        };
+        let Some(cell) = cells
+            .get_mut(index)
+            .filter(|cell| cell.len() == 2 * value.len)
+        else {
+            return;
+        };
+        let words = &call.frame.words[value.range()];
+        cell.iter_mut()
+            .zip(words)
+            .for_each(|(to, from)| *to = *from);
+        if let Some(masks) = call.frame.unspecified.get(value.range()) {
+            cell[value.len..].copy_from_slice(masks);
+        }
+        call.world.record(|| Record::Cell {
+            object,
+            index,
+            words: words.to_vec(),
+        });
+    })
+}
+
+/// A meter with no rates changes no colour. One with rates depends on the clock, which is ours.
+fn run_meter(call: &mut Call, index: Option<u64>, before: u64) -> u64 {
+    let (object, bytes) = (call.object(), packet_bytes(call));
+    let colour = index.and_then(|index| call.world.meter(object, index, bytes, before));
+    if colour.is_some() {
+        call.results_are_unspecified();
+    }
+    colour.unwrap_or(before)
+}
+
+/// With no `index` it is a direct meter.
+fn psa_meter(index: Option<Number>, before: Option<Slot>, result: Slot) -> Option<Behaviour> {
+    let mut members = [0; 3];
+    for (colour, name) in [(GREEN, "GREEN"), (YELLOW, "YELLOW"), (RED, "RED")] {
+        members[colour as usize] = result.member(name)?;
+    }
+    Some(Box::new(move |call| {
+        let index = match &index {
+            Some(index) => Some(index.get(call)),
+            None => call.world.hits[call.object().0].entry,
+        };
+        let before = before.as_ref().map(|before| call.get(before));
+        let before = members.iter().position(|member| Some(*member) == before);
+        let colour = run_meter(call, index, before.map_or(GREEN, |colour| colour as u64));
+        call.set(&result, members[colour as usize]);
+    }))
+}
