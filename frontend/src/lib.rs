@@ -1,1 +1,80 @@
-//! Source text to [`lang::Program`].
+//! P4 source text to a [`lang::Program`].
+//!
+//! Text goes through three stages: `preprocess` turns files into tokens, `syntax`
+//! turns tokens into a tree, and `check` checks the tree and elaborates it.
+//!
+//! ```
+//! use p4step_frontend::{Options, compile_text};
+//!
+//! let compilation = compile_text("width.p4", "const bit<8> x = 16w1;", &Options::default());
+//! let error = &compilation.diagnostics[0];
+//! assert_eq!(compilation.sources.locate(error.span).to_string(), "width.p4:1:18");
+//! assert!(compilation.program.is_none());
+//! ```
+
+#[macro_use]
+mod report;
+
+mod check;
+mod limits;
+mod preprocess;
+mod syntax;
+mod text;
+
+pub use text::decode_text;
+
+use lang::{Diagnostic, Program, Sources};
+use report::Report;
+use std::path::{Path, PathBuf};
+
+/// What a command line can say about how to read a program.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Searched for `#include` files, in order, before the built-in ones.
+    pub include_dirs: Vec<PathBuf>,
+    /// Macros to define first. One without a value is `1`.
+    pub defines: Vec<(String, Option<String>)>,
+}
+
+/// The outcome of compiling one program.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Compilation {
+    /// Every file that was read.
+    pub sources: Sources,
+    /// The errors in source order, then the warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    /// `None` exactly if there is an error.
+    pub program: Option<Program>,
+}
+
+/// Compiles the program in a file.
+///
+/// # Errors
+/// Only if that file cannot be read. Every other problem is a diagnostic.
+pub fn compile_file(path: &Path, options: &Options) -> std::io::Result<Compilation> {
+    let text = text::read_source(path)?;
+    Ok(compile_text(&path.to_string_lossy(), &text, options))
+}
+
+/// Compiles a program. `#include "..."` looks beside the path `name`.
+pub fn compile_text(name: &str, text: &str, options: &Options) -> Compilation {
+    let mut sources = Sources::default();
+    let mut report = Report::default();
+    let program = stacker::grow(limits::STACK_BYTES, || {
+        let texts = typed_arena::Arena::new();
+        let tokens = preprocess::run(name, text, options, &texts, &mut sources, &mut report)?;
+        let declarations = syntax::parse(&tokens, &mut report)?;
+        check::run(&declarations, &mut report)
+    });
+    let program = program.map(|mut program| {
+        program.sources = sources.clone();
+        program
+    });
+    Compilation {
+        sources,
+        diagnostics: report.finish(),
+        program,
+    }
+}

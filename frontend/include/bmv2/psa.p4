@@ -1,0 +1,2 @@
+// PSA as BMv2's psa_switch has it.
+#include <psa.p4>

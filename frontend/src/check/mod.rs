@@ -1,0 +1,173 @@
+//! The static semantics, and elaboration to the core language.
+//!
+//! One body of code does both, in two phases. The *draft* checks every declaration
+//! once, with type parameters opaque and constructor parameters not yet known. If
+//! that finds no error, the *final* phase evaluates the top-level instances: it goes
+//! through the code of each instance again, with everything filled in, and what it
+//! produces this time is the program.
+
+mod annotations;
+mod arguments;
+mod blocks;
+mod calls;
+mod casts;
+mod coerce;
+mod declarations;
+mod entries;
+mod expressions;
+mod fold;
+mod functions;
+mod inference;
+mod instances;
+mod intrinsics;
+mod key_names;
+mod nesting;
+mod operators;
+mod parsers;
+mod priorities;
+mod projections;
+mod scope;
+mod signatures;
+mod statements;
+mod tables;
+mod type_declarations;
+mod type_refs;
+mod typed;
+mod types;
+mod unbounded;
+
+use crate::limits;
+use crate::report::{Failure, Report, Result};
+use crate::syntax::ast::{Declaration, DeclarationKind};
+use annotations::Warnings;
+use lang::{FunctionId, Name, Program, Span};
+use rustc_hash::FxHashMap;
+use scope::{Frame, Scope};
+use signatures::Definition;
+use std::rc::Rc;
+use types::Ty;
+
+/// Checks a program and, if it has no errors, elaborates it.
+pub fn run(declarations: &[Declaration], report: &mut Report) -> Option<Program> {
+    let mut checker = Checker {
+        report: std::mem::take(report),
+        ..Checker::default()
+    };
+    for declaration in declarations {
+        checker.declaration(declaration);
+    }
+    if !checker.report.has_errors() {
+        checker.elaborate(declarations);
+    }
+    *report = checker.report;
+    checker.warnings.deliver(report);
+    (!report.has_errors()).then_some(checker.program)
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Phase {
+    #[default]
+    Draft,
+    Final,
+}
+
+#[derive(Default)]
+struct Checker {
+    report: Report,
+    warnings: Warnings,
+    phase: Phase,
+    /// In the draft, one copy of each declaration, which only the checker looks at.
+    program: Program,
+
+    globals: Scope,
+    frame: Frame,
+    /// The top-level declaration being checked.
+    current: Option<Name>,
+    /// The members of `error`: their positions, and where they were declared.
+    errors: FxHashMap<Name, (u32, Span)>,
+    /// What each extern, parser, control and package declares, by [`types::ObjectType::id`].
+    definitions: Vec<Rc<Definition>>,
+    /// What inference has found for each [`Ty::Hole`].
+    holes: Vec<Option<Ty>>,
+    /// The final copies of each top-level function and action, by its draft.
+    copies: FxHashMap<FunctionId, functions::Copies>,
+
+    variables: u32,
+    /// How many pieces have been given up on. Checks of a whole body wait for none.
+    failures: usize,
+    usage: Usage,
+}
+
+/// What counts towards the limits.
+#[derive(Default)]
+struct Usage {
+    terms: usize,
+    instances: usize,
+    /// Bodies being elaborated, one within another.
+    depth: usize,
+    is_exhausted: bool,
+}
+
+impl Checker {
+    fn elaborate(&mut self, declarations: &[Declaration]) {
+        self.phase = Phase::Final;
+        self.current = None;
+        let draft = std::mem::take(&mut self.program);
+        self.program.errors = draft.errors;
+        for declaration in declarations {
+            if let DeclarationKind::Instance(_) = declaration.kind {
+                self.globals.remove(&declaration.name.name);
+                self.declaration(declaration);
+            }
+        }
+        self.program.main = self.main_package();
+    }
+
+    /// Reports a failure, so that checking can go on with the next piece.
+    fn recover<T>(&mut self, result: Result<T>) -> Option<T> {
+        self.failures += usize::from(result.is_err());
+        self.report.recover(result)
+    }
+
+    fn complain(&mut self, error: lang::Diagnostic) {
+        self.recover::<()>(Err(error.into()));
+    }
+
+    /// Checks every item, so that each gets its error, and fails if any did.
+    fn check_all<I, T>(
+        &mut self,
+        items: impl IntoIterator<Item = I>,
+        mut check: impl FnMut(&mut Self, I) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut results = Some(Vec::new());
+        for item in items {
+            let result = check(self, item);
+            match (self.recover(result), &mut results) {
+                (Some(result), Some(results)) => results.push(result),
+                _ => results = None,
+            }
+        }
+        results.ok_or(Failure::Reported)
+    }
+
+    fn spend_terms(&mut self, terms: usize, span: Span) -> Result<()> {
+        self.usage.terms += terms;
+        self.within_limit(self.usage.terms, limits::TERMS, "terms", span)
+    }
+
+    fn spend_instance(&mut self, span: Span) -> Result<()> {
+        self.usage.instances += 1;
+        self.within_limit(self.usage.instances, limits::INSTANCES, "instances", span)
+    }
+
+    fn within_limit(&mut self, used: usize, most: usize, what: &str, span: Span) -> Result<()> {
+        if self.usage.is_exhausted || self.report.is_full() {
+            return Err(Failure::Reported);
+        }
+        if used > most {
+            self.usage.is_exhausted = true;
+            bail!(span, "the program grows to more than {most} {what}");
+        }
+        Ok(())
+    }
+}

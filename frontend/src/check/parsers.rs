@@ -1,0 +1,401 @@
+//! Parser states, transitions and value sets.
+
+use super::scope::{Context, Entity};
+use super::typed::{Form, Typed};
+use super::types::Ty;
+use super::{Checker, fold, operators, projections};
+use crate::report::{Failure, Result, counted, suggest};
+use crate::syntax::ast::{self, Ident, Path, Transition, TypeRef};
+use lang::{
+    BlockBody, ExprKind, Keyset, Name, NextState, ParserState, RecordKind, SelectCase, Set, Span,
+    Stmt, StmtKind, ValueSetId,
+};
+
+impl Checker {
+    pub(super) fn parser_states(&mut self, parser: &Ident, written: &[ast::State]) -> BlockBody {
+        let failures = self.failures;
+        for (position, state) in written.iter().enumerate() {
+            if let name @ ("accept" | "reject") = &*state.name.name {
+                self.complain(error!(
+                    state.name.span,
+                    "the state `{name}` is built in, and cannot be declared"
+                ));
+            }
+            self.declare(&state.name, Entity::State(position));
+        }
+        let start = written
+            .iter()
+            .position(|state| &*state.name.name == "start");
+        if start.is_none() && self.failures == failures {
+            self.complain(error!(
+                parser.span,
+                "parser `{}` has no state named `start`", parser.name
+            ));
+        }
+        let check = |state| {
+            self.in_context(Context::ParserState, |this| {
+                this.scoped(|this| this.state(state))
+            })
+        };
+        let states: Vec<ParserState> = written.iter().map(check).collect();
+        let start = start.unwrap_or_default();
+        if self.failures == failures {
+            self.check_reachability(parser, &states, start);
+        }
+        BlockBody::Parser { states, start }
+    }
+
+    fn state(&mut self, state: &ast::State) -> ParserState {
+        self.annotations(&state.annotations, state.span);
+        let mut body = self.statements(&state.body);
+        if let Some((transition, span)) = &state.transition {
+            let result = match transition {
+                Transition::To(next) => self.next_state(next).map(StmtKind::Transition),
+                Transition::Select(keys, cases) => self.select(keys, cases, *span),
+            };
+            body.extend(self.recover(result).map(|kind| Stmt { kind, span: *span }));
+        }
+        ParserState {
+            name: state.name.name.clone(),
+            body,
+            span: state.name.span,
+        }
+    }
+
+    fn check_reachability(&mut self, parser: &Ident, states: &[ParserState], start: usize) {
+        let mut is_reached = vec![false; states.len()];
+        let mut can_end = false;
+        let mut pending = vec![NextState::State(start)];
+        while let Some(next) = pending.pop() {
+            match next {
+                NextState::State(state) if !std::mem::replace(&mut is_reached[state], true) => {
+                    pending.extend(successors(&states[state]));
+                }
+                NextState::State(_) => {}
+                NextState::Accept | NextState::Reject => can_end = true,
+            }
+        }
+        if !can_end {
+            self.complain(error!(
+                parser.span,
+                "parser `{}` never reaches `accept` or `reject`", parser.name
+            ));
+        }
+        for (state, _) in states
+            .iter()
+            .zip(is_reached)
+            .filter(|(_, is_reached)| !is_reached)
+        {
+            self.warn(
+                "unreachable",
+                state.span,
+                format!("no transition leads from `start` to state `{}`", state.name),
+            );
+        }
+    }
+
+    fn next_state(&mut self, name: &Ident) -> Result<NextState> {
+        match &*name.name {
+            "accept" => return Ok(NextState::Accept),
+            "reject" => return Ok(NextState::Reject),
+            _ => {}
+        }
+        let path = Path {
+            ident: name.clone(),
+            is_global: false,
+        };
+        let found = self.lookup_as(&path, "state", |entity| matches!(entity, Entity::State(_)));
+        let binding = found.map_err(|failure| {
+            failure.amend(|error| suggest(error, &name.name, ["accept", "reject"]))
+        })?;
+        match binding.entity {
+            Entity::State(position) => Ok(NextState::State(position)),
+            _ => Err(binding.is_not("a state", name)),
+        }
+    }
+
+    fn select(
+        &mut self,
+        keys: &[ast::Expr],
+        cases: &[(ast::Keyset, Ident)],
+        span: Span,
+    ) -> Result<StmtKind> {
+        let keys = self.check_all(keys, Self::select_key)?;
+        let types: Vec<Ty> = keys.iter().map(|key| key.ty.clone()).collect();
+        let cases = self.check_all(cases, |this, (keyset, next)| {
+            let sets = this.select_keyset(keyset, &types).map_err(|failure| {
+                failure.amend(|error| {
+                    error.with_related(
+                        keys.first().map_or(span, |key| key.span),
+                        "the `select` is on this",
+                    )
+                })
+            })?;
+            Ok(SelectCase {
+                keyset: sets,
+                next: this.next_state(next)?,
+                span: keyset.span.to(next.span),
+            })
+        })?;
+        let matches_all = |case: &SelectCase| is_catch_all(&case.keyset);
+        if let Some(hidden) = cases
+            .iter()
+            .position(matches_all)
+            .and_then(|at| cases.get(at + 1))
+        {
+            self.warn(
+                "unreachable",
+                hidden.span,
+                "this case comes after one that matches everything".to_owned(),
+            );
+        }
+        let mut scalars = Vec::new();
+        for key in keys {
+            self.flatten(key, &mut scalars)?;
+        }
+        Ok(StmtKind::Select(scalars, cases))
+    }
+
+    fn select_key(&mut self, key: &ast::Expr) -> Result<Typed> {
+        let key = self.expr(key)?;
+        if key.ty == Ty::Int {
+            let ty = operators::roomy_type([&key]);
+            return self.coerce(key, &ty);
+        }
+        let key = self.settle(key)?;
+        let is_unfit =
+            |ty: &Ty| !ty.is_scalar() && !ty.is(RecordKind::Tuple) && !matches!(ty, Ty::Var(_));
+        if key.ty.contains(&is_unfit) {
+            bail!(key.span, "`select` cannot be on {}", key.describe();
+                help: "it takes integers, booleans and enums, and tuples of those");
+        }
+        Ok(key)
+    }
+
+    /// Appends the scalars that a value is made of.
+    fn flatten(&mut self, value: Typed, scalars: &mut Vec<lang::Expr>) -> Result<()> {
+        let Ty::Record(record) = value.ty.clone() else {
+            scalars.push(value.into_expr()?);
+            return Ok(());
+        };
+        if let Form::Term(ExprKind::Composite(parts)) = value.form {
+            for (position, part) in parts {
+                let ty = record.fields[position].ty.clone();
+                self.flatten(
+                    Typed::term(part.kind, ty, super::typed::Known::No, part.span),
+                    scalars,
+                )?;
+            }
+            return Ok(());
+        }
+        let mut has_calls = false;
+        value
+            .clone()
+            .into_expr()?
+            .walk(&mut |expr| has_calls |= matches!(expr.kind, ExprKind::Call(..)));
+        if has_calls && record.fields.len() != 1 && self.phase == super::Phase::Final {
+            bail!(value.span, "a call that gives a tuple is not supported in `select`"; help: "keep its result in a variable");
+        }
+        for position in 0..record.fields.len() {
+            self.spend_terms(1, value.span)?;
+            self.flatten(
+                projections::field(value.clone(), position, value.span)?,
+                scalars,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn select_keyset(&mut self, keyset: &ast::Keyset, types: &[Ty]) -> Result<Keyset> {
+        let scalars = || types.iter().flat_map(scalar_fields).map(|(_, ty)| ty);
+        let mut sets = Vec::new();
+        match (&keyset.sets[..], types) {
+            ([ast::Set::Any], _) => {
+                return Ok(Keyset::Product(scalars().map(|_| Set::Any).collect()));
+            }
+            ([ast::Set::Single(only)], _) => {
+                if let Some((id, fields)) = self.as_value_set(only)? {
+                    let keys: Vec<Ty> = scalars().collect();
+                    let agree = |(field, key): (&Ty, &Ty)| field.numeric() == key.numeric();
+                    if fields.len() != keys.len() || !fields.iter().zip(&keys).all(agree) {
+                        bail!(
+                            only.span,
+                            "this value set holds `{}`, but the keys are `{}`",
+                            Ty::tuple(fields),
+                            Ty::tuple(keys)
+                        );
+                    }
+                    return Ok(Keyset::ValueSet(id));
+                }
+                if types.len() != 1 && matches!(only.kind, ast::ExprKind::Braces(_)) {
+                    self.select_set(&keyset.sets[0], &Ty::tuple(types.to_vec()), &mut sets)?;
+                    return Ok(Keyset::Product(sets));
+                }
+            }
+            ([_, _, ..], [Ty::Record(tuple)]) => return self.select_keyset(keyset, &tuple.args),
+            _ => {}
+        }
+        if keyset.sets.len() != types.len() {
+            bail!(
+                keyset.span,
+                "this case has {}, but the `select` has {}",
+                counted(keyset.sets.len(), "value"),
+                counted(types.len(), "key")
+            );
+        }
+        for (set, ty) in keyset.sets.iter().zip(types) {
+            self.select_set(set, ty, &mut sets)?;
+        }
+        Ok(Keyset::Product(sets))
+    }
+
+    fn as_value_set(&mut self, expr: &ast::Expr) -> Result<Option<(ValueSetId, Vec<Ty>)>> {
+        let ast::ExprKind::Path(path) = &expr.kind else {
+            return Ok(None);
+        };
+        match &self.lookup(path)?.entity {
+            Entity::ValueSet(id, fields) => Ok(Some((*id, fields.clone()))),
+            _ => Ok(None),
+        }
+    }
+
+    /// Appends one set for each scalar of a key.
+    fn select_set(&mut self, set: &ast::Set, ty: &Ty, sets: &mut Vec<Set>) -> Result<()> {
+        match set {
+            ast::Set::Any => sets.extend(scalar_fields(ty).iter().map(|_| Set::Any)),
+            ast::Set::Single(value) => {
+                let (value, mut scalars) = (self.matched_value(value, ty)?, Vec::new());
+                self.flatten(value, &mut scalars)?;
+                sets.extend(scalars.into_iter().map(Set::Single));
+            }
+            ast::Set::Mask(value, mask) => {
+                let (value, mask) = self.set_operands("&&&", value, mask, ty)?;
+                sets.push(Set::Mask(value.into_expr()?, mask.into_expr()?));
+            }
+            ast::Set::Range(low, high) => {
+                let (low, high) = self.set_operands("..", low, high, ty)?;
+                sets.push(Set::Range(low.into_expr()?, high.into_expr()?));
+            }
+        }
+        Ok(())
+    }
+
+    /// A value that a key is compared with. A serializable enum compares as its number.
+    pub(super) fn matched_value(&mut self, value: &ast::Expr, key: &Ty) -> Result<Typed> {
+        let value = self.expr(value)?;
+        let ty = if value.ty == Ty::Int {
+            key.representation()
+        } else {
+            key.numeric()
+        };
+        self.coerce(value, ty)
+    }
+
+    /// The two sides of a mask or a range.
+    pub(super) fn set_operands(
+        &mut self,
+        symbol: &str,
+        left: &ast::Expr,
+        right: &ast::Expr,
+        key: &Ty,
+    ) -> Result<(Typed, Typed)> {
+        if !key.representation().is_integer() {
+            bail!(
+                left.span.to(right.span),
+                "`{symbol}` works on integers, but the key is of type `{key}`"
+            );
+        }
+        Ok((
+            self.matched_value(left, key)?,
+            self.matched_value(right, key)?,
+        ))
+    }
+
+    pub(super) fn value_set(
+        &mut self,
+        declared: &Ident,
+        name: Name,
+        element: &TypeRef,
+        size: &ast::Expr,
+    ) -> Result<Entity> {
+        let ty = self.ty(element)?;
+        let is_unfit =
+            |ty: &Ty| !ty.is_scalar() && !ty.is(RecordKind::Tuple) && !ty.is(RecordKind::Struct);
+        if ty.contains(&is_unfit) {
+            bail!(element.span, "a value set cannot hold `{ty}`";
+                help: "it holds fixed-width integers and enums, and tuples and structs of those");
+        }
+        let size = self.count(size, "the size of a value set")?;
+        let fields = scalar_fields(&ty);
+        self.program.value_sets.push(lang::ValueSet {
+            name,
+            fields: fields
+                .iter()
+                .map(|(name, ty)| lang::Field::new(name.clone(), ty.lower()))
+                .collect(),
+            size: size.unwrap_or_default(),
+            span: declared.span,
+        });
+        let id = ValueSetId(self.program.value_sets.len() - 1);
+        Ok(Entity::ValueSet(
+            id,
+            fields.into_iter().map(|(_, ty)| ty).collect(),
+        ))
+    }
+
+    /// A number that is known at compile time and not negative. `None` only in the draft.
+    pub(super) fn count(&mut self, expr: &ast::Expr, what: &str) -> Result<Option<u64>> {
+        let count = self.expr(expr)?;
+        let count = self.unsigned(count, what)?;
+        let Some(value) = self.known_value(&count, what)? else {
+            return Ok(None);
+        };
+        match value.to_u64() {
+            Some(count) => Ok(Some(count)),
+            None => Err(Failure::from(error!(
+                expr.span,
+                "{what} cannot be {}",
+                fold::abbreviate(&fold::number(&value, &count.ty))
+            ))),
+        }
+    }
+}
+
+/// The scalars in a type, named by their paths. A lone scalar is named `0`.
+fn scalar_fields(ty: &Ty) -> Vec<(Name, Ty)> {
+    let Ty::Record(record) = ty else {
+        return vec![("0".into(), ty.clone())];
+    };
+    let mut scalars = Vec::new();
+    for field in &record.fields {
+        match field.ty {
+            Ty::Record(_) => {
+                let nested = scalar_fields(&field.ty).into_iter();
+                scalars
+                    .extend(nested.map(|(name, ty)| (format!("{}.{name}", field.name).into(), ty)));
+            }
+            _ => scalars.push((field.name.clone(), field.ty.clone())),
+        }
+    }
+    scalars
+}
+
+fn is_catch_all(keyset: &Keyset) -> bool {
+    matches!(keyset, Keyset::Product(sets) if sets.iter().all(|set| matches!(set, Set::Any)))
+}
+
+/// Where a state can lead. Without a transition, or a case that matches, that is `reject`.
+pub fn successors(state: &ParserState) -> Vec<NextState> {
+    match state.body.last().map(|last| &last.kind) {
+        Some(StmtKind::Transition(next)) => vec![*next],
+        Some(StmtKind::Select(_, cases)) => {
+            let can_miss = !cases.iter().any(|case| is_catch_all(&case.keyset));
+            cases
+                .iter()
+                .map(|case| case.next)
+                .chain(can_miss.then_some(NextState::Reject))
+                .collect()
+        }
+        _ => vec![NextState::Reject],
+    }
+}

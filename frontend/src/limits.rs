@@ -1,0 +1,46 @@
+//! The limits on a program. They keep time, memory and recursion bounded on any input.
+
+/// Bytes in one source file.
+pub const FILE_BYTES: usize = 64 << 20;
+/// `#include` within `#include`.
+pub const INCLUDE_DEPTH: usize = 100;
+/// `#include` directives followed in all.
+pub const INCLUDES: usize = 10_000;
+/// Tokens read from files and produced by macros, in all.
+pub const TOKENS: usize = 8_000_000;
+/// Macro calls within the arguments of macro calls.
+pub const MACRO_DEPTH: usize = 200;
+/// Parameters of one macro.
+pub const MACRO_PARAMS: usize = 256;
+/// Bytes in a string, or in a token that a macro builds.
+pub const STRING_BYTES: usize = 1 << 16;
+
+/// Open brackets, `if`s and `for`s at any point. Each `else if` counts.
+pub const NESTING: usize = 500;
+/// The height of an expression. Each operator of `a + b + c` counts.
+pub const EXPRESSION_DEPTH: u32 = 450;
+
+/// The width of `bit<W>`, `int<W>` and `varbit<W>`, and the bits of an `int` value.
+pub const WIDTH: u32 = 1 << 16;
+/// The elements of an array or header stack.
+pub const ARRAY_SIZE: u32 = 1 << 16;
+/// Types within types.
+pub const TYPE_DEPTH: u32 = 100;
+/// The fields and elements of one type at all levels. A wide field counts once per 64 bits.
+pub const TYPE_SIZE: u64 = 1 << 20;
+
+/// A chain of calls of functions, actions, tables, controls and parsers.
+pub const CALL_DEPTH: usize = 250;
+/// Functions of one name, or methods of one extern.
+pub const OVERLOADS: usize = 1000;
+/// Instances of parsers, controls, packages, externs and generic functions.
+pub const INSTANCES: usize = 50_000;
+/// Terms and parts of constants, counted again in each instance that has a copy.
+pub const TERMS: usize = 10_000_000;
+
+/// Errors reported in one run.
+pub const ERRORS: usize = 100;
+
+/// The stack that the front end runs on: enough for the deepest syntax allowed above.
+/// Only the part that is used takes up memory.
+pub const STACK_BYTES: usize = 32 << 20;

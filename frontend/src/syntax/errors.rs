@@ -1,0 +1,211 @@
+//! Syntax errors in the user's terms.
+
+use super::Rule;
+use super::outline::{Outline, is_reserved};
+use crate::preprocess::{Token, TokenKind};
+use crate::report::suggest;
+use lang::{Diagnostic, Span};
+use pest::error::{Error, ErrorVariant, InputLocation};
+
+/// The furthest point that the grammar reached, and what could have come next.
+pub struct Mistake {
+    offset: usize,
+    expected: Vec<Rule>,
+}
+
+/// The keywords that start a declaration or a statement, for suggestions.
+const LEADING_KEYWORDS: &[&str] = &[
+    "action",
+    "actions",
+    "apply",
+    "const",
+    "control",
+    "default",
+    "else",
+    "entries",
+    "enum",
+    "extern",
+    "header",
+    "header_union",
+    "package",
+    "parser",
+    "return",
+    "select",
+    "state",
+    "struct",
+    "switch",
+    "table",
+    "transition",
+    "typedef",
+    "inout",
+];
+
+impl Mistake {
+    pub fn new(error: Error<Rule>, base: usize) -> Mistake {
+        let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+        let expected = match error.variant {
+            ErrorVariant::ParsingError { positives, .. } => positives,
+            ErrorVariant::CustomError { .. } => Vec::new(),
+        };
+        Mistake {
+            offset: base + offset,
+            expected,
+        }
+    }
+
+    /// The start of the next top-level declaration. A missing or extra brace makes
+    /// the boundaries unreliable, so only one before a keyword in column one counts.
+    pub fn resume_at(&self, outline: &Outline) -> Option<usize> {
+        let starts_declaration = |token: &Token| {
+            let keywords = [
+                "header", "struct", "parser", "control", "extern", "typedef", "enum",
+            ];
+            token.starts_line && keywords.contains(&token.text)
+        };
+        let later = outline
+            .boundaries
+            .iter()
+            .copied()
+            .filter(|at| *at > self.offset);
+        later
+            .into_iter()
+            .find(|at| outline.token(*at).is_some_and(starts_declaration))
+    }
+
+    pub fn explain(&self, outline: &Outline) -> Diagnostic {
+        let expected = self.expectation();
+        let previous = self.offset.checked_sub(1).and_then(|at| outline.token(at));
+        let Some(found) = outline.token(self.offset) else {
+            let span = previous.map_or_else(Span::default, |token| token.span);
+            return error!(span, "expected {expected}, but the file ends here");
+        };
+        if found.kind == TokenKind::Stray {
+            return stray_character(found);
+        }
+        let shown: String = found.text.chars().take(40).collect();
+        let mut error = error!(found.span, "expected {expected}, found `{shown}`");
+        if let Some(keyword) = self.misspelt_keyword(outline, &error) {
+            return keyword;
+        }
+        if self.expected.contains(&Rule::SEMICOLON) && found.starts_line {
+            if let Some(previous) = previous {
+                error = error.with_related(previous.span, "the `;` belongs after this");
+            }
+            return error.with_help("add the missing `;`");
+        }
+        let wants_name = self
+            .expected
+            .iter()
+            .any(|rule| describe(*rule) == Some("a name"));
+        match found.text {
+            "transition" => {
+                error.with_help("`transition` can only be the last statement of a parser state")
+            }
+            word if wants_name && is_reserved(word) => {
+                error.with_help(format!("`{word}` is reserved; choose another name"))
+            }
+            _ => error,
+        }
+    }
+
+    /// `contrl c() {` reads as a type and a name, so the error shows a few tokens later.
+    fn misspelt_keyword(&self, outline: &Outline, error: &Diagnostic) -> Option<Diagnostic> {
+        let before = &outline.text[..self.offset];
+        let start = before.rfind([';', '{', '}']).map_or(0, |at| at + 2);
+        let word = outline
+            .token(start)
+            .filter(|_| outline.text[start..].starts_with("x "))?;
+        let mut found = suggest(error.clone(), word.text, LEADING_KEYWORDS.iter().copied());
+        let help = found.help.take()?;
+        Some(found.with_help(format!("`{}` is not a keyword; {help}", word.text)))
+    }
+
+    fn expectation(&self) -> String {
+        let mut phrases: Vec<&str> = self
+            .expected
+            .iter()
+            .filter_map(|rule| describe(*rule))
+            .collect();
+        // A statement or a declaration already covers the ways in which one starts.
+        if phrases
+            .iter()
+            .any(|p| matches!(*p, "a statement" | "a declaration"))
+        {
+            phrases.retain(|phrase| !matches!(*phrase, "a type" | "an expression" | "a name"));
+        }
+        phrases.sort_by_key(|phrase| (phrase.starts_with('`'), *phrase));
+        phrases.dedup();
+        match phrases.split_last() {
+            None => "something else".to_owned(),
+            Some((only, [])) => (*only).to_owned(),
+            Some((last, others)) => format!("{} or {last}", others.join(", ")),
+        }
+    }
+}
+
+/// What to call a rule. Optional trimmings, such as annotations, go unmentioned.
+fn describe(rule: Rule) -> Option<&'static str> {
+    use Rule::*;
+    Some(match rule {
+        program | declaration | local | record_kind | typedef_kind | constant => "a declaration",
+        statement | effect => "a statement",
+        expression | operand | element | argument | set | parenthesized => "an expression",
+        type_ref | prototype | named_type => "a type",
+        name | declarator | path | member => "a name",
+        field => "a field",
+        method | constructor => "a method",
+        param => "a parameter",
+        state => "a state",
+        transition => "`transition`",
+        select => "`select`",
+        select_case | switch_case => "a case",
+        keyset => "a value to match",
+        property | keys | actions | entries => "a table property",
+        key => "a key",
+        listed_action | action_ref => "an action",
+        entry => "an entry",
+        integer => "a number",
+        infix => "an operator",
+        APPLY => "`apply`",
+        COLON => "`:`",
+        COMMA => "`,`",
+        EQUALS | assigning => "`=`",
+        SEMICOLON => "`;`",
+        LPAREN | params => "`(`",
+        RPAREN => "`)`",
+        LBRACE | block => "`{`",
+        RBRACE => "`}`",
+        RBRACKET => "`]`",
+        LANGLE => "`<`",
+        RANGLE => "`>`",
+        _ => return None,
+    })
+}
+
+/// Names a character that is not P4, and the one it was probably meant to be.
+pub fn stray_character(token: &Token) -> Diagnostic {
+    let character = token.text.chars().next().unwrap_or_default();
+    let (what, help) = match character {
+        '“' | '”' | '„' | '‘' | '’' | '«' | '»' | '\u{91}'..='\u{94}' => {
+            ("a typographic quote", "write a plain `\"` instead")
+        }
+        '‐'..='―' | '−' => ("a typographic dash", "write a plain `-` instead"),
+        '…' => ("a typographic ellipsis", "write three dots instead"),
+        '\u{a0}' | '\u{2000}'..='\u{200d}' | '\u{202f}' | '\u{3000}' | '\u{feff}' => {
+            ("an unusual space character", "write a plain space instead")
+        }
+        '\'' => ("a single quote", "strings are written in double quotes"),
+        '"' => return error!(token.span, "this string never ends").with_help("close it with `\"`"),
+        _ => (
+            "not a character of P4",
+            "remove it, or move it into a comment or a string",
+        ),
+    };
+    let code = character as u32;
+    let error = if character.is_control() || character.is_whitespace() {
+        error!(token.span, "U+{code:04X} is {what}")
+    } else {
+        error!(token.span, "`{character}` (U+{code:04X}) is {what}")
+    };
+    error.with_help(help)
+}
