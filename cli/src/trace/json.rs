@@ -41,7 +41,7 @@ enum Record<'a> {
         events: &'a [String],
         changes: Vec<Difference<'a>>,
         #[serde(skip_serializing_if = "Option::is_none")]
-        derivation: Option<Node<'a>>,
+        derivation: Option<Box<Node<'a>>>,
     },
     Fault {
         packet: u64,
@@ -212,7 +212,7 @@ impl Printer for Json<'_> {
                 span: self.place(step.statement),
                 events: &step.happenings,
                 changes: differences(&step.changes),
-                derivation: has_derivations.then(|| self.node(step.derivation)),
+                derivation: has_derivations.then(|| Box::new(self.node(step.derivation))),
             },
             Kind::Fault { message, span } => Record::Fault {
                 packet,
