@@ -24,6 +24,8 @@ pub enum Command {
     #[command(after_help = "Example:\n  p4step check router.p4 -I include -D WITH_IPV6")]
     Check(ProgramArgs),
     /// Run STF tests
+    ///
+    /// PROG may be a folder: each NAME.p4 in it is then tested with the NAME.stf beside it.
     #[command(
         after_help = "Examples:\n  p4step test router.p4 router.stf\n  p4step test examples --junit report.xml"
     )]
@@ -132,7 +134,6 @@ pub enum Engine {
 }
 
 #[derive(Args)]
-#[command(mut_arg("path", |arg| arg.help("A P4 source file, or a folder in which each NAME.p4 is tested with NAME.stf")))]
 pub struct TestArgs {
     #[command(flatten)]
     pub program: ProgramArgs,

@@ -123,10 +123,7 @@ impl<'a> Script<'a> {
             return Ok(player.log);
         }
         let (mut time, mut last_outputs, mut words) = (0, 0, Vec::new());
-        let lines = self
-            .text
-            .lines()
-            .map(|line| line.split('#').next().unwrap_or_default().trim());
+        let lines = self.text.lines().map(|line| without_comment(line).trim());
         for line in lines.filter(|line| !line.is_empty()) {
             player.span = self.span(line);
             let (command, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
@@ -195,6 +192,19 @@ impl<'a> Script<'a> {
         log.diagnostics.extend(first_packet.map(warning));
         log
     }
+}
+
+/// A `#` starts a comment, except in a quoted name.
+fn without_comment(line: &str) -> &str {
+    if !line.contains('#') {
+        return line;
+    }
+    let mut is_quoted = false;
+    let start = line.find(|c| {
+        is_quoted ^= c == '"';
+        c == '#' && !is_quoted
+    });
+    &line[..start.unwrap_or(line.len())]
 }
 
 fn refusal<T>(reason: impl Into<String>) -> Result<T, Refusal> {

@@ -144,9 +144,22 @@ impl<'a> Cursor<'a> {
             args.push((name, self.value()?));
             self.eat(',');
         }
+        let function = &program[table.actions[position].function];
+        // The eBPF back end's tests fill in a C struct, where what is left out is zero.
+        if program
+            .main
+            .as_ref()
+            .is_some_and(|main| &*main.type_name == "ebpfFilter")
+        {
+            for (_, var) in function.data_params() {
+                if args.iter().all(|(name, _)| **name != *var.name) {
+                    args.push((&var.name, "0"));
+                }
+            }
+        }
         Ok(Action::Call(
             position,
-            numbers::named_data(&program[table.actions[position].function], &args, program)?,
+            numbers::named_data(function, &args, program)?,
         ))
     }
 }
