@@ -2,6 +2,7 @@
 //!
 //! Text goes through three stages: `preprocess` turns files into tokens, `syntax`
 //! turns tokens into a tree, and `check` checks the tree and elaborates it.
+//! `analysis` has the checks that look at elaborated code.
 //!
 //! ```
 //! use p4step_frontend::{Options, compile_text};
@@ -15,6 +16,7 @@
 #[macro_use]
 mod report;
 
+mod analysis;
 mod check;
 mod limits;
 mod preprocess;

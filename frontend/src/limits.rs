@@ -19,6 +19,8 @@ pub const STRING_BYTES: usize = 1 << 16;
 pub const NESTING: usize = 500;
 /// The height of an expression. Each operator of `a + b + c` counts.
 pub const EXPRESSION_DEPTH: u32 = 450;
+/// Statements and expressions within one another, as the engines get them.
+pub const TERM_DEPTH: usize = 1000;
 
 /// The width of `bit<W>`, `int<W>` and `varbit<W>`, and the bits of an `int` value.
 pub const WIDTH: u32 = 1 << 16;
@@ -31,8 +33,9 @@ pub const TYPE_SIZE: u64 = 1 << 20;
 
 /// A chain of calls of functions, actions, tables, controls and parsers.
 pub const CALL_DEPTH: usize = 250;
-/// Functions of one name, or methods of one extern.
-pub const OVERLOADS: usize = 1000;
+/// The parameters or type parameters of one declaration, the methods of one extern,
+/// and the functions of one name.
+pub const MEMBERS: usize = 1000;
 /// Instances of parsers, controls, packages, externs and generic functions.
 pub const INSTANCES: usize = 50_000;
 /// Terms and parts of constants, counted again in each instance that has a copy.
@@ -40,7 +43,14 @@ pub const TERMS: usize = 10_000_000;
 
 /// Errors reported in one run.
 pub const ERRORS: usize = 100;
+/// Warnings kept in one run, silenced ones included.
+pub const WARNINGS: usize = 10_000;
 
 /// The stack that the front end runs on: enough for the deepest syntax allowed above.
 /// Only the part that is used takes up memory.
 pub const STACK_BYTES: usize = 32 << 20;
+
+/// Runs `work` with enough stack for one more body, however deep the calls are already.
+pub fn with_room_for_a_body<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, work)
+}

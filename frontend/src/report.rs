@@ -2,7 +2,7 @@
 
 use crate::limits;
 use lang::{Diagnostic, Span};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An error diagnostic with a formatted message.
 macro_rules! error {
@@ -45,32 +45,53 @@ impl Failure {
             Failure::Reported => Failure::Reported,
         }
     }
+
+    /// Puts the error at another place, and keeps what it said as the first related one.
+    pub fn restate(self, span: Span, message: String) -> Failure {
+        self.amend(|mut error| {
+            let detail = std::mem::replace(&mut error.message, message);
+            error.related.insert(0, (error.span, detail));
+            error.span = span;
+            error
+        })
+    }
 }
 
 #[derive(Default)]
 pub struct Report {
     errors: Vec<Diagnostic>,
-    warnings: Vec<Diagnostic>,
+    /// Each with the name that `@noWarn` knows it by.
+    warnings: Vec<(&'static str, Diagnostic)>,
+    /// For each name of a warning, the code in which it is silenced.
+    silenced: FxHashMap<String, FxHashSet<Span>>,
     /// Code is checked once more for each instance, and must not be reported on again.
     seen: FxHashSet<(Span, String)>,
 }
 
 impl Report {
-    pub fn add(&mut self, diagnostic: Diagnostic) {
-        if diagnostic.is_error() && self.is_full() {
-            return;
+    pub fn add(&mut self, error: Diagnostic) {
+        if !self.is_full() && self.is_new(&error) {
+            self.errors.push(error);
         }
-        if !self
-            .seen
+    }
+
+    pub fn warn(&mut self, name: &'static str, warning: Diagnostic) {
+        if self.warnings.len() < limits::WARNINGS && self.is_new(&warning) {
+            self.warnings.push((name, warning));
+        }
+    }
+
+    fn is_new(&mut self, diagnostic: &Diagnostic) -> bool {
+        self.seen
             .insert((diagnostic.span, diagnostic.message.clone()))
-        {
-            return;
-        }
-        if diagnostic.is_error() {
-            self.errors.push(diagnostic);
-        } else {
-            self.warnings.push(diagnostic);
-        }
+    }
+
+    /// Drops the warnings of this name within `span`, whether they come before or after.
+    pub fn silence(&mut self, name: &str, span: Span) {
+        self.silenced
+            .entry(name.replace('-', "_"))
+            .or_default()
+            .insert(span);
     }
 
     /// Records a failure so that the caller can carry on with the next piece.
@@ -92,9 +113,21 @@ impl Report {
     }
 
     pub fn finish(mut self) -> Vec<Diagnostic> {
+        let is_silenced = |name: &str, at: Span| {
+            let covers =
+                |span: &Span| span.file == at.file && (span.start..span.end).contains(&at.start);
+            self.silenced
+                .get(name)
+                .is_some_and(|spans| spans.iter().any(covers))
+        };
+        let kept = self
+            .warnings
+            .into_iter()
+            .filter(|(name, warning)| !is_silenced(name, warning.span));
+        let mut warnings: Vec<Diagnostic> = kept.map(|(_, warning)| warning).collect();
         sort_within_files(&mut self.errors);
-        sort_within_files(&mut self.warnings);
-        self.errors.append(&mut self.warnings);
+        sort_within_files(&mut warnings);
+        self.errors.append(&mut warnings);
         self.errors
     }
 }

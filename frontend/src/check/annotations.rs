@@ -3,7 +3,7 @@
 use super::Checker;
 use super::scope::require_given_once;
 use super::types::Ty;
-use crate::report::{Report, Result};
+use crate::report::Result;
 use crate::syntax::ast::{Annotation, AnnotationBody, Element, Expr};
 use lang::{Diagnostic, Name, Span, Value};
 use rustc_hash::FxHashMap;
@@ -36,36 +36,6 @@ pub struct Notes {
     pub field_lists: Vec<lang::Annotation>,
 }
 
-/// Warnings wait here until every `@noWarn` has been seen.
-#[derive(Default)]
-pub struct Warnings {
-    pending: Vec<(&'static str, Diagnostic)>,
-    /// For each name of a warning, the code in which it is silenced.
-    silenced: FxHashMap<String, Vec<Span>>,
-}
-
-impl Warnings {
-    /// `name` is what `@noWarn` calls it.
-    pub fn add(&mut self, name: &'static str, warning: Diagnostic) {
-        self.pending.push((name, warning));
-    }
-
-    pub fn deliver(self, report: &mut Report) {
-        for (name, warning) in self.pending {
-            let at = warning.span;
-            let covers =
-                |span: &Span| span.file == at.file && (span.start..span.end).contains(&at.start);
-            if !self
-                .silenced
-                .get(name)
-                .is_some_and(|spans| spans.iter().any(covers))
-            {
-                report.add(warning);
-            }
-        }
-    }
-}
-
 pub fn find<'a>(annotations: &'a [Annotation], name: &str) -> Option<&'a Annotation> {
     annotations
         .iter()
@@ -85,7 +55,7 @@ pub fn only_argument(annotation: &Annotation) -> Result<&Expr> {
 
 impl Checker {
     pub(super) fn warn(&mut self, name: &'static str, span: Span, message: String) {
-        self.warnings.add(name, Diagnostic::warning(span, message));
+        self.report.warn(name, Diagnostic::warning(span, message));
     }
 
     /// For what the specification forbids, but p4c accepts and has one clear meaning.
@@ -126,11 +96,7 @@ impl Checker {
             self.recover(result);
         }
         for name in &notes.silenced {
-            self.warnings
-                .silenced
-                .entry(name.replace('-', "_"))
-                .or_default()
-                .push(span);
+            self.report.silence(name, span);
         }
         notes
     }

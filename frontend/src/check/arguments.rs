@@ -5,7 +5,7 @@ use super::signatures::{
     Callable, DefaultArgument, Param, Role, check_param_type, check_result_type,
 };
 use super::typed::{Form, Known, Typed};
-use super::types::{Ty, TypeVar};
+use super::types::{ObjectKind, Ty, TypeVar};
 use super::{Checker, nesting, type_refs};
 use crate::report::{Failure, Result, counted, suggest};
 use crate::syntax::ast::{Argument, Ident, TypeRef};
@@ -194,6 +194,16 @@ impl Checker {
             callable.deprecation.as_ref(),
             site.span,
         );
+        let types = callable
+            .params
+            .iter()
+            .map(|param| &param.ty)
+            .chain([&callable.result]);
+        let generic_nodes: u64 = types
+            .map(Ty::measure)
+            .map(|m| if m.is_open { m.nodes } else { 0 })
+            .sum();
+        self.spend_terms(generic_nodes as usize, site.span)?;
         let mut unconstrained = Vec::new();
         let type_args = self.call_type_args(&callable, site, &mut unconstrained)?;
         let (vars, types) = (
@@ -284,7 +294,7 @@ impl Checker {
     ) -> Result<Typed> {
         match default {
             DefaultArgument::Value(value) => Ok(Typed::clone(value)),
-            DefaultArgument::Instance(expr) => self.in_new_frame(expr.span, |this| {
+            DefaultArgument::Expr(expr) => self.in_new_frame(expr.span, |this| {
                 this.bind_type_params(vars, types, expr.span);
                 this.expr(expr)
             }),
@@ -298,6 +308,10 @@ impl Checker {
                 name: (**var).clone(),
                 span,
             };
+            // A method's type parameter hides its extern's of the same name.
+            if let Some(scope) = self.frame.scopes.last_mut() {
+                scope.remove(&name.name);
+            }
             self.declare(&name, Entity::Type(ty.clone(), Vec::new()));
         }
     }
@@ -379,9 +393,19 @@ impl Checker {
             );
             arg.ty = value.ty.clone();
         }
+        // A package declared beside its instance is as likely to be at fault as the argument.
+        let blames_package = callable.role == Role::Constructor(ObjectKind::Package)
+            && value.ty.object_kind().is_some()
+            && param.name.span.file == arg.span.file;
         let value = self
             .pass(value, &arg.ty, param, callable.role)
-            .map_err(mention_param)?;
+            .map_err(|failure| match blames_package {
+                true => failure.restate(
+                    param.name.span,
+                    format!("the argument for `{name}` does not fit this parameter"),
+                ),
+                false => mention_param(failure),
+            })?;
         if let Ty::List(..) = arg.ty {
             arg.ty = value.ty.clone();
         }

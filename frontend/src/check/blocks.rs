@@ -1,30 +1,53 @@
 //! Parsers and controls: their declarations, and the code of each instance.
 
-use super::Checker;
 use super::scope::{Context, Entity, Scope, require_distinct};
-use super::signatures::{BlockDefinition, Callable, Definition, Role};
-use super::typed::{Known, Place, Typed};
+use super::signatures::{BlockDefinition, Callable, Definition, Param, Role};
+use super::typed::{Instance, Known, Place, Typed};
 use super::types::{ObjectKind, Ty};
+use super::{Checker, functions};
 use crate::report::Result;
 use crate::syntax::ast::{self, Ident};
-use lang::{BlockBody, BlockId, Name, Stmt, StmtKind};
+use lang::{BlockBody, BlockId, Name, Span, Stmt, StmtKind, Value};
+use std::cell::OnceCell;
 use std::rc::Rc;
+
+/// What one instance of a parser or control is made from.
+#[derive(Clone)]
+pub struct Recipe {
+    /// Its control-plane name.
+    pub name: Name,
+    pub type_args: Vec<Ty>,
+    /// One for each constructor parameter.
+    pub args: Vec<Typed>,
+}
+
+/// An instance whose `apply` takes an `int` or a `string`. It is made when it is first applied.
+pub struct DeferredBlock {
+    definition: Rc<Definition>,
+    source: Rc<ast::Block>,
+    recipe: Recipe,
+    made: OnceCell<(Vec<Option<Value>>, BlockId)>,
+}
 
 impl Checker {
     pub(super) fn block_declaration(&mut self, source: &Rc<ast::Block>) -> Result<Entity> {
         let (ty, id, mut definition) = self.scoped(|this| this.block_signature(source))?;
         let type_params = definition.type_params.clone();
         let name = source.prototype.name.name.clone();
-        let unknown = |param: &super::signatures::Param| {
-            Typed::folded(Known::Later, param.ty.clone(), param.name.span)
-        };
+        let unknown =
+            |param: &Param| Typed::folded(Known::Later, param.ty.clone(), param.name.span);
         let args: Vec<Typed> = definition
             .constructors
             .iter()
             .flat_map(|c| &c.params)
             .map(unknown)
             .collect();
-        let draft = self.block_instance(source, &definition, name, ty.arguments(), args)?;
+        let recipe = Recipe {
+            name,
+            type_args: ty.arguments().to_vec(),
+            args,
+        };
+        let draft = self.block_instance(source, &definition, recipe, &[])?;
         definition.block = Some(BlockDefinition {
             source: source.clone(),
             draft,
@@ -83,15 +106,74 @@ impl Checker {
         Ok((ty, id, definition))
     }
 
-    /// Checks the code of one instance. `args` has one value for each constructor parameter.
-    pub(super) fn block_instance(
+    /// Makes an instance, unless its code depends on what `apply` is given.
+    pub(super) fn instantiate_block(
+        &mut self,
+        definition: &Rc<Definition>,
+        source: &Rc<ast::Block>,
+        recipe: Recipe,
+    ) -> Result<Instance> {
+        let is_static = |param: &Param| {
+            param
+                .ty
+                .substitute(&definition.type_params, &recipe.type_args)
+                .is_static()
+        };
+        if !definition.methods[0].params.iter().any(is_static) {
+            return self
+                .block_instance(source, definition, recipe, &[])
+                .map(Instance::Block);
+        }
+        let (definition, source) = (definition.clone(), source.clone());
+        Ok(Instance::Deferred(Rc::new(DeferredBlock {
+            definition,
+            source,
+            recipe,
+            made: OnceCell::new(),
+        })))
+    }
+
+    /// An instance has one copy of its tables, and so can have only one of its code.
+    pub(super) fn deferred_block(
+        &mut self,
+        block: &DeferredBlock,
+        constants: &[Option<Typed>],
+        span: Span,
+    ) -> Result<BlockId> {
+        let values = functions::values_of(constants);
+        match block.made.get() {
+            Some((earlier, id)) if *earlier == values => Ok(*id),
+            Some(_) => {
+                bail!(span, "applying one instance with different `int` or `string` arguments is not supported";
+                help: "make an instance for each")
+            }
+            None => {
+                let id = self.block_instance(
+                    &block.source,
+                    &block.definition,
+                    block.recipe.clone(),
+                    constants,
+                )?;
+                Ok(block.made.get_or_init(|| (values, id)).1)
+            }
+        }
+    }
+
+    /// Checks the code of one instance. `constants` has those arguments of `apply` that
+    /// exist only at compile time.
+    fn block_instance(
         &mut self,
         source: &ast::Block,
         definition: &Definition,
-        name: Name,
-        type_args: &[Ty],
-        args: Vec<Typed>,
+        recipe: Recipe,
+        constants: &[Option<Typed>],
     ) -> Result<BlockId> {
+        let Recipe {
+            name,
+            type_args,
+            args,
+        } = recipe;
+        let type_args = &type_args[..];
         let span = source.prototype.name.span;
         let block = self.in_new_frame(span, |this| {
             this.frame.instance = Some(name.clone());
@@ -106,14 +188,18 @@ impl Checker {
                 this.declare(&param.name, Entity::Value(Typed { place, ..arg }));
             }
             let mut params = Vec::new();
-            for param in &definition.methods[0].params {
+            for (position, param) in definition.methods[0].params.iter().enumerate() {
                 let ty = this.specialize(
                     &param.ty,
                     &definition.type_params,
                     type_args,
                     param.name.span,
                 )?;
-                params.extend(this.bind_param(param, ty, None)?);
+                params.extend(this.bind_param(
+                    param,
+                    ty,
+                    constants.get(position).cloned().flatten(),
+                )?);
             }
             // A local may shadow a parameter.
             this.frame.scopes.push(Scope::default());

@@ -1,8 +1,8 @@
 //! Calls of functions, actions, methods, tables, parsers and controls.
 
-use super::arguments::{Bound, CallSite, Invocation};
+use super::arguments::{CallSite, Invocation};
 use super::scope::{Context, Entity};
-use super::signatures::Role;
+use super::signatures::{Definition, Role};
 use super::typed::{Form, Instance, Known, Typed};
 use super::types::{ObjectKind, Ty};
 use super::{Checker, Phase, intrinsics};
@@ -90,10 +90,9 @@ impl Checker {
     }
 
     fn call_method(&mut self, receiver: &Expr, method: &Ident, site: CallSite) -> Result<Typed> {
-        if let (ast::ExprKind::Path(path), type_args) = (
-            &without_type_args(receiver).0.kind,
-            without_type_args(receiver).1,
-        ) && &*path.ident.name != "error"
+        let (head, type_args) = without_type_args(receiver);
+        if let ast::ExprKind::Path(path) = &head.kind
+            && &*path.ident.name != "error"
         {
             match &self.lookup(path)?.entity {
                 Entity::Table(table) if type_args.is_none() => {
@@ -133,6 +132,7 @@ impl Checker {
         intrinsics::require_arguments(method, site, 0)?;
         let allowed = [Context::Apply, Context::TableKey];
         self.require_context("a table cannot be applied", &allowed, site.span)?;
+        self.spend_terms(self.program[table].actions.len(), site.span)?;
         let ty = Ty::Applied(self.program[table].result_type(&self.program));
         Ok(Typed::term(
             ExprKind::ApplyTable(table),
@@ -180,34 +180,34 @@ impl Checker {
                 None => self.extern_call(Some(receiver), call),
             };
         }
+        self.block_call(receiver, &definition, call)
+    }
+
+    fn block_call(
+        &mut self,
+        receiver: Typed,
+        definition: &Definition,
+        call: Invocation,
+    ) -> Result<Typed> {
+        let span = call.span;
+        let (constants, args) = self.split_arguments(call, false)?;
         let block = match (&receiver.form, &definition.block) {
             (Form::Instance(Instance::Block(block)), _) => *block,
+            (Form::Instance(Instance::Deferred(block)), _) => {
+                self.deferred_block(block, &constants, span)?
+            }
             (_, Some(declared)) if self.phase == Phase::Draft => declared.draft,
             _ => bail!(
                 receiver.span,
                 "which instance this is must be known at compile time"
             ),
         };
-        self.block_call(block, receiver.ty, call)
-    }
-
-    /// The instance may have other parameters than its type, if they are optional.
-    fn block_call(&mut self, block: lang::BlockId, ty: Ty, call: Invocation) -> Result<Typed> {
-        let Ty::Object(object, type_args) = ty else {
-            unreachable!("the caller has checked")
-        };
-        let params = self.apply_params(&object, &type_args);
-        if object.has_body && call.args.len() != params.len() {
-            bail!(
-                call.span,
-                "`{}` needs {}",
-                object.name,
-                crate::report::counted(params.len(), "argument")
-            );
-        }
-        let args = call.args.into_iter().map(Bound::into_own_arg);
-        let term = ExprKind::Call(Callee::Block(block), args.collect::<Result<_>>()?);
-        Ok(Typed::term(term, Ty::Void, Known::No, call.span))
+        Ok(Typed::term(
+            ExprKind::Call(Callee::Block(block), args),
+            Ty::Void,
+            Known::No,
+            span,
+        ))
     }
 
     fn extern_call(&mut self, receiver: Option<Typed>, call: Invocation) -> Result<Typed> {

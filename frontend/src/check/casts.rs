@@ -55,7 +55,7 @@ impl Checker {
             }
             return unbounded::resize(Typed { span, ..operand }, &target);
         }
-        if target == Ty::Int && operand.ty != Ty::Int && !operand.is_known() {
+        if target == Ty::Int && operand.ty != Ty::Int && !self.is_constant(&operand) {
             self.warn_nonstandard(span, "casting a run-time value to `int`");
             return unbounded::widen(operand, span);
         }
@@ -86,9 +86,6 @@ impl Checker {
             Some(number) => Known::Value(fold::wrap(number, &target)),
             None => operand.known.clone(),
         };
-        if target == Ty::Int {
-            self.known_value(&operand, "a value cast to `int`")?;
-        }
         if operand.ty == Ty::Int || target == Ty::Int {
             return Ok(Typed::folded(known, target, span));
         }

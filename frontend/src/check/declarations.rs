@@ -97,10 +97,13 @@ impl Checker {
             Kind::Enum(underlying, members) => {
                 self.scoped(|this| this.enumeration(name, underlying.as_ref(), members))
             }
-            Kind::Typedef(written) => match self.ty(written)? {
-                ty @ Ty::MatchKind => bail!(written.span, "`typedef` cannot be based on `{ty}`"),
-                ty => Ok(Entity::Type(ty, Vec::new())),
-            },
+            Kind::Typedef(written) => {
+                let ty = self.ty(written)?;
+                if let Ty::String | Ty::MatchKind = ty {
+                    self.warn_nonstandard(written.span, &format!("a `typedef` of `{ty}`"));
+                }
+                Ok(Entity::Type(ty, Vec::new()))
+            }
             Kind::NewType(written) => self.new_type(name, written),
             Kind::Extern(params, methods) => {
                 self.scoped(|this| this.extern_type(name, params, methods))

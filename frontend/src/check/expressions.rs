@@ -11,8 +11,18 @@ use lang::{IBig, Span, Value};
 
 impl Checker {
     pub(super) fn expr(&mut self, expr: &Expr) -> Result<Typed> {
+        self.spend_terms(1, expr.span)?;
+        let typed = self.expr_by_kind(expr)?;
+        self.spend_on_type(&typed.ty, expr.span)?;
+        if let (Form::Term(lang::ExprKind::Const(_)), Known::Later) = (&typed.form, &typed.known) {
+            // A constant that is still to come is only good for the draft.
+            self.known_value(&typed, "this value")?;
+        }
+        Ok(typed)
+    }
+
+    fn expr_by_kind(&mut self, expr: &Expr) -> Result<Typed> {
         let span = expr.span;
-        self.spend_terms(1, span)?;
         match &expr.kind {
             ExprKind::Integer(integer) => self.integer(integer, span),
             ExprKind::Bool(truth) => Ok(Typed::constant(Value::Bool(*truth), Ty::Bool, span)),

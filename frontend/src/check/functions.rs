@@ -9,7 +9,7 @@ use super::types::Ty;
 use super::{Checker, Phase};
 use crate::report::{Failure, Result};
 use crate::syntax::ast;
-use lang::{Callee, Direction, ExprKind, FunctionId, Name, Span, Stmt, StmtKind, Value};
+use lang::{Arg, Callee, Direction, ExprKind, FunctionId, Name, Span, Stmt, StmtKind, Value};
 use rustc_hash::FxHashMap;
 
 /// The copies of one function, by their directionless arguments and then their type arguments.
@@ -150,32 +150,46 @@ impl Checker {
     }
 
     pub(super) fn function_call(&mut self, call: Invocation) -> Result<Typed> {
-        let is_final = self.phase == Phase::Final;
+        let (callable, type_args) = (call.callable.clone(), call.type_args.clone());
+        let (result, span) = (call.result.clone(), call.span);
+        let (constants, args) = self.split_arguments(call, !callable.is_action())?;
+        let id = self.function_id(&callable, &type_args, &constants, span)?;
+        Ok(Typed::term(
+            ExprKind::Call(Callee::Function(id), args),
+            result,
+            Known::No,
+            span,
+        ))
+    }
+
+    /// The constants that the callee's copy is made for, by parameter, and the arguments
+    /// that remain at run time. With `fix_directionless`, some are in both.
+    pub(super) fn split_arguments(
+        &self,
+        call: Invocation,
+        fix_directionless: bool,
+    ) -> Result<(Vec<Option<Typed>>, Vec<Arg>)> {
         let mut constants = vec![None; call.callable.params.len()];
-        let mut is_kept = vec![true; constants.len()];
-        for arg in call
-            .args
-            .iter()
-            .filter(|_| is_final && !call.callable.is_action())
-        {
-            let is_fixed = call.param(arg).direction == Direction::None || arg.ty.is_static();
-            constants[arg.param] = arg
-                .value
-                .clone()
-                .filter(|value| is_fixed && value.value().is_some());
-            is_kept[arg.param] = !arg.ty.is_static();
+        let mut dropped = Vec::new();
+        for arg in call.args.iter().filter(|_| self.phase == Phase::Final) {
+            if arg.ty.is_static()
+                || fix_directionless && call.param(arg).direction == Direction::None
+            {
+                constants[arg.param] = arg.value.clone().filter(|value| value.value().is_some());
+            }
+            if arg.ty.is_static() {
+                dropped.push(arg.param);
+            }
         }
-        let id = self.function_id(&call.callable, &call.type_args, &constants, call.span)?;
-        let args = call
+        let kept = call
             .args
             .into_iter()
-            .filter(|arg| is_kept[arg.param])
-            .map(|arg| {
-                let position = is_kept[..arg.param].iter().filter(|kept| **kept).count();
-                arg.into_arg(position)
-            });
-        let term = ExprKind::Call(Callee::Function(id), args.collect::<Result<_>>()?);
-        Ok(Typed::term(term, call.result, Known::No, call.span))
+            .filter(|arg| !dropped.contains(&arg.param));
+        let args = kept.map(|arg| {
+            let position = arg.param - dropped.iter().filter(|param| **param < arg.param).count();
+            arg.into_arg(position)
+        });
+        Ok((constants, args.collect::<Result<_>>()?))
     }
 
     /// The copy of a function or action for these arguments, made if there is none yet.
@@ -190,10 +204,7 @@ impl Checker {
         let (Phase::Final, Some((source, name))) = (self.phase, &body.template) else {
             return Ok(body.id);
         };
-        let mut values: Vec<_> = constants
-            .iter()
-            .map(|constant| constant.as_ref()?.value().cloned())
-            .collect();
+        let mut values = values_of(constants);
         values.resize(callable.params.len(), None);
         let copies = self
             .copies
@@ -221,6 +232,13 @@ impl Checker {
             .push((type_args.to_vec(), id));
         Ok(id)
     }
+}
+
+pub fn values_of(constants: &[Option<Typed>]) -> Vec<Option<Value>> {
+    constants
+        .iter()
+        .map(|constant| constant.as_ref()?.value().cloned())
+        .collect()
 }
 
 fn always_returns(stmt: &Stmt) -> bool {

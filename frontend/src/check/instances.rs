@@ -2,6 +2,7 @@
 
 use super::annotations::Notes;
 use super::arguments::{CallSite, Invocation, choose};
+use super::blocks::Recipe;
 use super::scope::{Context, Entity};
 use super::signatures::{Callable, Definition, Role, check_param_type};
 use super::typed::{Form, Instance, Known, PackageInstance, Typed};
@@ -202,13 +203,12 @@ impl Checker {
             }
             (_, Some(block)) => {
                 let args = args.into_iter().map(|(_, arg)| arg).collect();
-                Instance::Block(self.block_instance(
-                    &block.source,
-                    &definition,
+                let recipe = Recipe {
                     name,
-                    type_args,
+                    type_args: type_args.to_vec(),
                     args,
-                )?)
+                };
+                self.instantiate_block(&definition, &block.source, recipe)?
             }
             (_, None) => Instance::Package(Rc::new(PackageInstance {
                 type_name: object.name.clone(),
@@ -321,6 +321,18 @@ impl Checker {
             },
             Entity::Value(this),
         );
+        if !initializer.is_empty()
+            && definition
+                .methods
+                .iter()
+                .all(|method| method.role != Role::AbstractMethod)
+        {
+            let error = error!(
+                instance.span,
+                "`{}` has no abstract methods for `{}` to implement", object.name, instance.name
+            );
+            return self.complain(error.with_related(object.span, "declared here"));
+        }
         let failures = self.failures;
         for declaration in initializer {
             let result = match &declaration.kind {
@@ -453,6 +465,13 @@ impl Checker {
                 Form::Instance(Instance::Block(block)) => lang::Instance::Block(*block),
                 Form::Instance(Instance::Package(inner)) => {
                     lang::Instance::Package(self.lower_package(inner, depth + 1)?)
+                }
+                Form::Instance(Instance::Deferred(_)) => {
+                    bail!(
+                        arg.span,
+                        "an architecture cannot pass an `int` or a `string` to `{}`",
+                        arg.ty
+                    )
                 }
                 _ => lang::Instance::Value(arg.value().cloned().unwrap_or(Value::Empty)),
             };

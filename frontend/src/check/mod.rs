@@ -36,10 +36,9 @@ mod typed;
 mod types;
 mod unbounded;
 
-use crate::limits;
 use crate::report::{Failure, Report, Result};
 use crate::syntax::ast::{Declaration, DeclarationKind};
-use annotations::Warnings;
+use crate::{analysis, limits};
 use lang::{FunctionId, Name, Program, Span};
 use rustc_hash::FxHashMap;
 use scope::{Frame, Scope};
@@ -56,11 +55,11 @@ pub fn run(declarations: &[Declaration], report: &mut Report) -> Option<Program>
     for declaration in declarations {
         checker.declaration(declaration);
     }
-    if !checker.report.has_errors() {
-        checker.elaborate(declarations);
-    }
+    checker.if_sound(Checker::limit_depth);
+    checker.if_sound(|checker| analysis::definedness::check(&checker.program, &mut checker.report));
+    checker.if_sound(|checker| checker.elaborate(declarations));
+    checker.if_sound(Checker::limit_depth);
     *report = checker.report;
-    checker.warnings.deliver(report);
     (!report.has_errors()).then_some(checker.program)
 }
 
@@ -74,7 +73,6 @@ enum Phase {
 #[derive(Default)]
 struct Checker {
     report: Report,
-    warnings: Warnings,
     phase: Phase,
     /// In the draft, one copy of each declaration, which only the checker looks at.
     program: Program,
@@ -91,6 +89,8 @@ struct Checker {
     holes: Vec<Option<Ty>>,
     /// The final copies of each top-level function and action, by its draft.
     copies: FxHashMap<FunctionId, functions::Copies>,
+    /// The default action of tables in a program that does not declare `NoAction`.
+    stand_in_no_action: Option<FunctionId>,
 
     variables: u32,
     /// How many pieces have been given up on. Checks of a whole body wait for none.
@@ -109,11 +109,23 @@ struct Usage {
 }
 
 impl Checker {
+    /// Each step relies on the ones before it having found no error.
+    fn if_sound(&mut self, step: impl FnOnce(&mut Self)) {
+        if !self.report.has_errors() {
+            step(self);
+        }
+    }
+
+    fn limit_depth(&mut self) {
+        self.recover(analysis::depth::check(&self.program));
+    }
+
     fn elaborate(&mut self, declarations: &[Declaration]) {
         self.phase = Phase::Final;
         self.current = None;
         let draft = std::mem::take(&mut self.program);
         self.program.errors = draft.errors;
+        self.stand_in_no_action = None;
         for declaration in declarations {
             if let DeclarationKind::Instance(_) = declaration.kind {
                 self.globals.remove(&declaration.name.name);
@@ -121,6 +133,7 @@ impl Checker {
             }
         }
         self.program.main = self.main_package();
+        analysis::names::check(&self.program, &mut self.report);
     }
 
     /// Reports a failure, so that checking can go on with the next piece.
@@ -153,6 +166,11 @@ impl Checker {
     fn spend_terms(&mut self, terms: usize, span: Span) -> Result<()> {
         self.usage.terms += terms;
         self.within_limit(self.usage.terms, limits::TERMS, "terms", span)
+    }
+
+    /// A few lines can declare a huge type, and each use of it may need a walk over it.
+    fn spend_on_type(&mut self, ty: &Ty, span: Span) -> Result<()> {
+        self.spend_terms(ty.measure().nodes as usize / 64, span)
     }
 
     fn spend_instance(&mut self, span: Span) -> Result<()> {

@@ -146,7 +146,7 @@ impl Checker {
     }
 
     /// Lets an operand without a type of its own take the other's.
-    fn common_type(
+    pub(super) fn common_type(
         &mut self,
         symbol: &str,
         left: Typed,
@@ -184,6 +184,10 @@ impl Checker {
         right: Typed,
         span: Span,
     ) -> Result<(Typed, Typed)> {
+        if let (Ty::New(_), Ty::Int) | (Ty::Int, Ty::New(_)) = (&left.ty, &right.ty) {
+            bail!(span, "`{symbol}` needs operands of one type, but these are `{}` and `{}`", left.ty, right.ty;
+                help: "cast the number");
+        }
         let (left, right) = match (left.ty == Ty::Literal, right.ty == Ty::Literal) {
             (true, true) => self.compared_tuples(symbol, left, right, span)?,
             _ => self.common_type(symbol, left, right, span)?,

@@ -4,6 +4,7 @@ use super::scope::{Context, Entity};
 use super::typed::{Form, Typed};
 use super::types::Ty;
 use super::{Checker, fold, operators, projections};
+use crate::analysis::{is_catch_all, successors};
 use crate::report::{Failure, Result, counted, suggest};
 use crate::syntax::ast::{self, Ident, Path, Transition, TypeRef};
 use lang::{
@@ -120,16 +121,26 @@ impl Checker {
         cases: &[(ast::Keyset, Ident)],
         span: Span,
     ) -> Result<StmtKind> {
-        let keys = self.check_all(keys, Self::select_key)?;
+        let keys = self.check_all(keys.iter().enumerate(), |this, (column, key)| {
+            let column = cases
+                .iter()
+                .filter_map(|(keyset, _)| keyset.sets.get(column));
+            this.select_key(key, column)
+        })?;
         let types: Vec<Ty> = keys.iter().map(|key| key.ty.clone()).collect();
         let cases = self.check_all(cases, |this, (keyset, next)| {
-            let sets = this.select_keyset(keyset, &types).map_err(|failure| {
-                failure.amend(|error| {
-                    error.with_related(
-                        keys.first().map_or(span, |key| key.span),
-                        "the `select` is on this",
-                    )
-                })
+            let sets = this.select_keyset(keyset, &types).or_else(|failure| {
+                // A case that is sound by itself disagrees with the keys, and either may be wrong.
+                this.check_keyset_alone(keyset)?;
+                let at = keys
+                    .iter()
+                    .map(|key| key.span)
+                    .reduce(Span::to)
+                    .unwrap_or(span);
+                Err(failure.restate(
+                    at,
+                    "a case does not fit the keys of this `select`".to_owned(),
+                ))
             })?;
             Ok(SelectCase {
                 keyset: sets,
@@ -156,10 +167,25 @@ impl Checker {
         Ok(StmtKind::Select(scalars, cases))
     }
 
-    fn select_key(&mut self, key: &ast::Expr) -> Result<Typed> {
+    /// A number without a width takes the type of the `cases` that it is compared with.
+    fn select_key<'a>(
+        &mut self,
+        key: &ast::Expr,
+        cases: impl Iterator<Item = &'a ast::Set>,
+    ) -> Result<Typed> {
         let key = self.expr(key)?;
         if key.ty == Ty::Int {
-            let ty = operators::roomy_type([&key]);
+            let mut ty = operators::roomy_type([&key]);
+            for case in cases {
+                if let ast::Set::Single(value)
+                | ast::Set::Mask(value, _)
+                | ast::Set::Range(value, _) = case
+                    && self.as_value_set(value)?.is_none()
+                    && let fixed @ Ty::Bits { .. } = self.expr(value)?.into_numeric().ty
+                {
+                    ty = fixed;
+                }
+            }
             return self.coerce(key, &ty);
         }
         let key = self.settle(key)?;
@@ -247,6 +273,24 @@ impl Checker {
             self.select_set(set, ty, &mut sets)?;
         }
         Ok(Keyset::Product(sets))
+    }
+
+    fn check_keyset_alone(&mut self, keyset: &ast::Keyset) -> Result<()> {
+        for set in &keyset.sets {
+            let (symbol, left, right) = match set {
+                ast::Set::Single(value) if self.as_value_set(value)?.is_none() => {
+                    self.expr(value)?;
+                    continue;
+                }
+                ast::Set::Any | ast::Set::Single(_) => continue,
+                ast::Set::Mask(value, mask) => ("&&&", value, mask),
+                ast::Set::Range(low, high) => ("..", low, high),
+            };
+            let (left, right) = self.both(left, right)?;
+            let span = left.span.to(right.span);
+            self.common_type(symbol, left.into_numeric(), right.into_numeric(), span)?;
+        }
+        Ok(())
     }
 
     fn as_value_set(&mut self, expr: &ast::Expr) -> Result<Option<(ValueSetId, Vec<Ty>)>> {
@@ -378,24 +422,4 @@ fn scalar_fields(ty: &Ty) -> Vec<(Name, Ty)> {
         }
     }
     scalars
-}
-
-fn is_catch_all(keyset: &Keyset) -> bool {
-    matches!(keyset, Keyset::Product(sets) if sets.iter().all(|set| matches!(set, Set::Any)))
-}
-
-/// Where a state can lead. Without a transition, or a case that matches, that is `reject`.
-pub fn successors(state: &ParserState) -> Vec<NextState> {
-    match state.body.last().map(|last| &last.kind) {
-        Some(StmtKind::Transition(next)) => vec![*next],
-        Some(StmtKind::Select(_, cases)) => {
-            let can_miss = !cases.iter().any(|case| is_catch_all(&case.keyset));
-            cases
-                .iter()
-                .map(|case| case.next)
-                .chain(can_miss.then_some(NextState::Reject))
-                .collect()
-        }
-        _ => vec![NextState::Reject],
-    }
 }

@@ -23,8 +23,13 @@ impl Checker {
                 bail!(priority.span, "`const entries` cannot have priorities"; help: "the earlier entry wins; or drop the `const`")
             }
             Some(priority) if !table.has_priorities() => {
-                bail!(priority.span, "the entries of this table cannot have priorities";
-                    help: "with only `exact` keys and one `lpm` key, the longest prefix wins")
+                let error = error!(
+                    partial.key_span,
+                    "with these keys, entries cannot have priorities"
+                )
+                .with_related(priority.span, "this one has")
+                .with_help("with only `exact` keys and one `lpm` key, the longest prefix wins");
+                return Err(error.into());
             }
             Some(priority) if written[0].priority.is_none() => {
                 let error = error!(
@@ -52,7 +57,8 @@ impl Checker {
                 .ok()
                 .filter(|priority| *priority <= MAX_PRIORITY);
             if entry.priority.is_none() {
-                let error = error!(entry.span, "the priority of this entry comes to {priority}")
+                let error = error!(table.span, "the priority of an entry comes to {priority}")
+                    .with_related(entry.span, "this one")
                     .with_help(format!("a priority goes from 0 to {MAX_PRIORITY}"));
                 return Err(error.into());
             }
@@ -121,7 +127,7 @@ impl Checker {
                 let warning = Diagnostic::warning(entry.span, format!("two entries have priority {priority}"))
                     .with_related(other, "the other one")
                     .with_help("if both match, either may win; `@noWarn(\"duplicate_priorities\")` allows this");
-                self.warnings.add("duplicate_priorities", warning);
+                self.report.warn("duplicate_priorities", warning);
             }
         }
         for pair in table.entries.windows(2) {
@@ -135,7 +141,7 @@ impl Checker {
                 .with_help(
                     "reorder them, or allow this with `@noWarn(\"entries_out_of_priority_order\")`",
                 );
-                self.warnings.add("entries_out_of_priority_order", warning);
+                self.report.warn("entries_out_of_priority_order", warning);
             }
         }
     }

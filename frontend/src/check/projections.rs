@@ -36,6 +36,20 @@ impl Checker {
         }
         let base = self.expr(base)?;
         let name = &*member.name;
+        // With no type for `{a = 1, b = 2}.a` to go by, the braces count as a tuple.
+        if let Form::Labelled(parts, false) = &base.form
+            && let Some(position) = parts
+                .iter()
+                .position(|(label, _)| label.name == member.name)
+        {
+            let form =
+                Form::Positional(parts.iter().map(|(_, part)| part.clone()).collect(), false);
+            let tuple = self.settle(Typed { form, ..base })?;
+            if tuple.ty == Ty::Literal {
+                bail!(tuple.span, "the type of these braces is not known"; help: "put the type before them, as a cast");
+            }
+            return field(tuple, position, span);
+        }
         match (base.ty.clone(), name) {
             (Ty::Record(record), _) if record.kind() != RecordKind::Tuple => {
                 match record.position(name) {

@@ -158,7 +158,7 @@ impl Checker {
                 (Entity::Callables(old), Entity::Callables(new))
                     if !old[0].is_action()
                         && !new[0].is_action()
-                        && old.len() < limits::OVERLOADS =>
+                        && old.len() < limits::MEMBERS =>
                 {
                     new.extend(old.iter().cloned());
                 }
@@ -290,9 +290,7 @@ impl Checker {
         }
         let outer = std::mem::take(&mut self.frame);
         self.usage.depth += 1;
-        let result = stacker::maybe_grow(limits::STACK_BYTES / 2, limits::STACK_BYTES, || {
-            self.scoped(check)
-        });
+        let result = limits::with_room_for_a_body(|| self.scoped(check));
         self.usage.depth -= 1;
         self.frame = outer;
         result

@@ -58,8 +58,8 @@ pub struct Param {
 #[derive(Clone)]
 pub enum DefaultArgument {
     Value(Rc<Typed>),
-    /// An instance, which each call makes or looks up anew.
-    Instance(Rc<ast::Expr>),
+    /// What has no value yet at the top level, such as an instance. Each call checks it anew.
+    Expr(Rc<ast::Expr>),
 }
 
 /// What an extern, parser, control or package declares.
@@ -168,7 +168,8 @@ pub fn check_param_type(role: Role, direction: Direction, ty: &Ty, span: Span) -
 
 pub fn check_result_type(role: Role, ty: &Ty, span: Span) -> Result<()> {
     let is_factory = role == Role::Extern && ty.object_kind() == Some(ObjectKind::Extern);
-    let is_value = nesting::is_storable(ty) || ty.is_static() && *ty != Ty::Int;
+    let is_value =
+        nesting::is_storable(ty) || ty.is_static() && (*ty != Ty::Int || role == Role::Function);
     if !is_value && !is_factory && *ty != Ty::Void {
         bail!(span, "a call cannot return a value of type `{ty}`");
     }
@@ -297,10 +298,13 @@ impl Checker {
                 "a default value must be known at compile time"
             );
         }
-        Ok(match value.ty.object_kind() {
-            Some(_) => DefaultArgument::Instance(written.clone()),
-            None => DefaultArgument::Value(value.into()),
-        })
+        if value.value().is_none() && self.frame.instance.is_none() {
+            return Ok(DefaultArgument::Expr(written.clone()));
+        }
+        self.known_value(&value, "a default value")?;
+        Ok(DefaultArgument::Value(
+            Typed::folded(value.known, value.ty, value.span).into(),
+        ))
     }
 
     pub(super) fn extern_function(

@@ -22,6 +22,8 @@ pub struct PartialTable {
     pub table: Table,
     /// The types of [`Table::keys`].
     pub key_types: Vec<Ty>,
+    /// The `key` property.
+    pub key_span: Span,
     pub priority_delta: Option<u64>,
 }
 
@@ -94,6 +96,7 @@ impl Checker {
                 let keys =
                     self.in_context(Context::TableKey, |this| this.check_all(keys, Self::key))?;
                 (table.keys, partial.key_types) = keys.into_iter().unzip();
+                partial.key_span = property.name.span;
             }
             (PropertyValue::Actions(listed), _) => table.actions = self.action_list(listed)?,
             (PropertyValue::Entries(_), _) => table.silenced.extend(notes.silenced),
@@ -122,6 +125,11 @@ impl Checker {
                     Some(given) => self.qualify(given),
                     None => format!("{}.{name}", table.name).into(),
                 };
+                if let ast::ExprKind::Path(path) = &value.kind
+                    && let Entity::Callables(_) | Entity::Table(_) = self.lookup(path)?.entity
+                {
+                    return Ok(());
+                }
                 let value = self.expr(value)?;
                 let value = self.property_value(value, &instance_name)?;
                 let constant = value.value().map(|known| Constant {
@@ -293,7 +301,9 @@ impl Checker {
                 .with_related(listed.span, "listed here")
                 .into());
         }
-        let mut args = self.invoke(&[callable.clone()], (&[], &[]), site)?.args;
+        let mut args = self
+            .invoke(std::slice::from_ref(&callable), (&[], &[]), site)?
+            .args;
         args.sort_by_key(|arg| arg.param);
         let mut data = Vec::new();
         for arg in args {
@@ -390,9 +400,8 @@ impl Checker {
         Ok(())
     }
 
-    /// The core library's `NoAction`, or a stand-in if the program does without the library.
-    fn no_action(&mut self, span: Span) -> Result<FunctionId> {
-        let Some(binding) = self.globals.get("NoAction").cloned() else {
+    fn stand_in_no_action(&mut self, span: Span) -> FunctionId {
+        *self.stand_in_no_action.get_or_insert_with(|| {
             self.program.functions.push(lang::Function {
                 name: "NoAction".into(),
                 is_action: true,
@@ -404,7 +413,14 @@ impl Checker {
                 },
                 span,
             });
-            return Ok(FunctionId(self.program.functions.len() - 1));
+            FunctionId(self.program.functions.len() - 1)
+        })
+    }
+
+    /// The core library's `NoAction`, or a stand-in if the program does without the library.
+    fn no_action(&mut self, span: Span) -> Result<FunctionId> {
+        let Some(binding) = self.globals.get("NoAction").cloned() else {
+            return Ok(self.stand_in_no_action(span));
         };
         if let Entity::Callables(overloads) = &binding.entity
             && overloads[0].is_action()

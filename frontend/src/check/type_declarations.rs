@@ -119,9 +119,12 @@ impl Checker {
             );
         }
         let value = self.coerce(value, ty)?;
-        let value = self
-            .known_value(&value, "the value of an enum member")?
-            .unwrap_or(Value::Empty);
+        let Some(value) = value.value().cloned() else {
+            bail!(
+                written.span,
+                "the value of an enum member must be known at compile time"
+            );
+        };
         self.declare(
             member,
             Entity::Value(Typed::constant(value.clone(), ty.clone(), member.span)),

@@ -73,6 +73,7 @@ impl Checker {
         let args = args.unwrap_or_default();
         check_type_argument_count(&path.ident.name, &params, args.len(), span)?;
         if params.is_empty() {
+            self.spend_on_type(&generic, span)?;
             return Ok(generic);
         }
         let args = self.check_all(args, Self::type_argument)?;
@@ -90,7 +91,7 @@ impl Checker {
         if !measure.is_open {
             return Ok(generic.clone());
         }
-        self.spend_terms(measure.size as usize, span)?;
+        self.spend_terms(measure.nodes as usize, span)?;
         let ty = generic.substitute(params, args);
         nesting::check_specialized(generic, &ty, span)?;
         Ok(ty)

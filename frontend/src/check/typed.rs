@@ -1,6 +1,7 @@
 //! Expressions that have been checked.
 
 use super::arguments::Invocation;
+use super::blocks::DeferredBlock;
 use super::types::Ty;
 use super::{Checker, Phase};
 use crate::report::Result;
@@ -45,6 +46,7 @@ pub enum Form {
 #[derive(Clone)]
 pub enum Instance {
     Block(BlockId),
+    Deferred(Rc<DeferredBlock>),
     Package(Rc<PackageInstance>),
 }
 
@@ -156,7 +158,7 @@ impl Typed {
     pub fn describe(&self) -> String {
         match &self.form {
             Form::Positional(..) => "a list in braces".to_owned(),
-            Form::Labelled(..) => "named fields in braces".to_owned(),
+            Form::Labelled(..) => "a list of named fields".to_owned(),
             Form::Default => "`...`".to_owned(),
             Form::Invalid => "`{#}`".to_owned(),
             Form::Choice(parts) => parts[1].describe(),
@@ -204,12 +206,16 @@ impl Typed {
 }
 
 impl Checker {
+    /// Whether it has a value at compile time, or in the draft may yet have one.
+    pub(super) fn is_constant(&self, typed: &Typed) -> bool {
+        typed.value().is_some() || typed.is_known() && self.phase == Phase::Draft
+    }
+
     /// The value of `what`, which must be known at compile time. `None` only in the draft.
     pub(super) fn known_value(&self, typed: &Typed, what: &str) -> Result<Option<Value>> {
-        match &typed.known {
-            Known::Value(value) => Ok(Some(value.clone())),
-            Known::Later if self.phase == Phase::Draft => Ok(None),
-            _ => bail!(typed.span, "{what} must be known at compile time"),
+        if !self.is_constant(typed) {
+            bail!(typed.span, "{what} must be known at compile time");
         }
+        Ok(typed.value().cloned())
     }
 }

@@ -103,7 +103,10 @@ pub struct ObjectType {
 /// Facts about a type that would take a walk over it, kept so that they do not.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Measure {
+    /// The fields and elements of a value, at all levels.
     pub size: u64,
+    /// The same with one element for each array: the steps of a walk over the type.
+    pub nodes: u64,
     pub depth: u32,
     /// It mentions a type parameter or a hole.
     pub is_open: bool,
@@ -113,6 +116,7 @@ impl Measure {
     fn around<'a>(parts: impl IntoIterator<Item = &'a Ty>) -> Measure {
         let empty = Measure {
             size: 1,
+            nodes: 1,
             depth: 1,
             is_open: false,
         };
@@ -121,6 +125,7 @@ impl Measure {
             .map(Ty::measure)
             .fold(empty, |whole, part| Measure {
                 size: whole.size.saturating_add(part.size),
+                nodes: whole.nodes.saturating_add(part.nodes),
                 depth: whole.depth.max(part.depth + 1),
                 is_open: whole.is_open || part.is_open,
             })
@@ -188,6 +193,7 @@ impl Ty {
             lowered: lang::Type::record(kind, name, lowered_fields.collect()),
             measure: Measure {
                 size: of_fields.size.max(of_args.size),
+                nodes: of_fields.nodes.max(of_args.nodes),
                 depth: of_fields.depth.max(of_args.depth),
                 is_open: of_args.is_open,
             },
@@ -211,6 +217,7 @@ impl Ty {
     pub fn measure(&self) -> Measure {
         let leaf = |size, is_open| Measure {
             size,
+            nodes: 1,
             depth: 0,
             is_open,
         };

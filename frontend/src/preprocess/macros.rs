@@ -141,7 +141,7 @@ impl<'a> Preprocessor<'a, '_> {
             let is_candidate = token.kind == TokenKind::Word && !token.is_final;
             let found = is_candidate.then(|| self.macros.get(token.text)).flatten();
             let Some(definition) = found.cloned() else {
-                output.push(self.position_macro(token));
+                output.push(self.position_macro(token)?);
                 continue;
             };
             token.is_final = definition.is_expanding.get();
@@ -170,19 +170,23 @@ impl<'a> Preprocessor<'a, '_> {
     }
 
     /// Replaces `__LINE__` and `__FILE__`.
-    fn position_macro(&self, token: Token<'a>) -> Token<'a> {
-        let location = || self.sources.locate(token.span);
+    fn position_macro(&mut self, token: Token<'a>) -> Result<Token<'a>> {
+        if !matches!(token.text, "__LINE__" | "__FILE__") {
+            return Ok(token);
+        }
+        let location = self.sources.locate(token.span);
         let (kind, text) = match token.text {
-            "__LINE__" => (TokenKind::Number, location().line.to_string()),
-            "__FILE__" => (TokenKind::String, format!("{:?}", location().file)),
-            _ => return token,
+            "__LINE__" => (TokenKind::Number, location.line.to_string()),
+            _ => (TokenKind::String, format!("{:?}", location.file)),
         };
-        let text = self.texts.alloc(text);
-        Token {
+        // Finding a position takes longer on a long line.
+        self.spend(location.column / 256, token.span)?;
+        let text = self.keep(text, token.span)?;
+        Ok(Token {
             kind,
             text,
             ..token
-        }
+        })
     }
 
     /// Reads `(...)`. Gives the arguments and the span of the whole call.

@@ -248,7 +248,8 @@ impl<'a> Preprocessor<'a, '_> {
             "error" => bail!(span, "#error {}", spell(rest)),
             "warning" => {
                 let message = format!("#warning {}", spell(rest));
-                self.report.add(Diagnostic::warning(span, message));
+                self.report
+                    .warn("preprocessor", Diagnostic::warning(span, message));
             }
             "pragma" if spell(rest) == "once" => {
                 self.included_once.insert(identity(source));
@@ -259,8 +260,10 @@ impl<'a> Preprocessor<'a, '_> {
             unknown => {
                 let message = format!("`#{unknown}` is not a directive, so this line is ignored");
                 let warning = Diagnostic::warning(span, message);
-                self.report
-                    .add(suggest(warning, unknown, DIRECTIVES.iter().copied()));
+                self.report.warn(
+                    "preprocessor",
+                    suggest(warning, unknown, DIRECTIVES.iter().copied()),
+                );
             }
         }
         Ok(())

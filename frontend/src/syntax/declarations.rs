@@ -94,7 +94,14 @@ pub fn single(node: Node, mut written: Vec<Annotation>) -> Result<Declaration> {
         Rule::match_kinds => (keyword, Kind::MatchKinds(names(parts))),
         Rule::extern_type => (
             parts.required().ident(),
-            Kind::Extern(type_params(&mut parts), parts.many(Rule::method, method)?),
+            Kind::Extern(
+                type_params(&mut parts)?,
+                parts
+                    .limited("methods")?
+                    .into_iter()
+                    .map(method)
+                    .collect::<Result<_>>()?,
+            ),
         ),
         Rule::extern_function => {
             let prototype = prototype(&mut parts.required().parts())?;
@@ -152,9 +159,11 @@ fn names(parts: Parts) -> Vec<Ident> {
     parts.map(|name| name.ident()).collect()
 }
 
-fn type_params(parts: &mut Parts) -> Vec<Ident> {
-    let list = parts.optional(Rule::type_params);
-    list.map_or_else(Vec::new, |list| names(list.parts()))
+fn type_params(parts: &mut Parts) -> Result<Vec<Ident>> {
+    let names = parts.maybe(Rule::type_params, |list| {
+        list.parts().limited("type parameters")
+    })?;
+    Ok(names.iter().flatten().map(Node::ident).collect())
 }
 
 fn instance(mut parts: Parts) -> Result<(Ident, DeclarationKind)> {
@@ -177,7 +186,7 @@ fn record(mut parts: Parts) -> Result<(Ident, DeclarationKind)> {
         _ => RecordKind::Union,
     };
     let name = parts.required().ident();
-    let type_params = type_params(&mut parts);
+    let type_params = type_params(&mut parts)?;
     let fields = parts.many(Rule::field, |field| {
         let mut parts = field.parts();
         let annotations = annotations(&mut parts)?;
@@ -215,33 +224,39 @@ fn prototype(parts: &mut Parts) -> Result<Prototype> {
     Ok(Prototype {
         result: parts.maybe(Rule::type_ref, type_ref)?,
         name: parts.required().ident(),
-        type_params: type_params(parts),
+        type_params: type_params(parts)?,
         params: params(parts.required())?,
     })
 }
 
 fn params(node: Node) -> Result<Vec<Param>> {
-    node.parts().many(Rule::param, |param| {
-        let mut parts = param.parts();
-        let annotations = annotations(&mut parts)?;
-        let direction = match parts
-            .optional(Rule::direction)
-            .map(|word| word.first().text)
-        {
-            None => Direction::None,
-            Some("in") => Direction::In,
-            Some("out") => Direction::Out,
-            Some(_) => Direction::InOut,
-        };
-        let (ty, name) = typed_name(&mut parts)?;
-        let default = parts.maybe(Rule::expression, expression)?.map(Rc::new);
-        Ok(Param {
-            annotations,
-            direction,
-            ty,
-            name,
-            default,
-        })
+    node.parts()
+        .limited("parameters")?
+        .into_iter()
+        .map(param)
+        .collect()
+}
+
+fn param(node: Node) -> Result<Param> {
+    let mut parts = node.parts();
+    let annotations = annotations(&mut parts)?;
+    let direction = match parts
+        .optional(Rule::direction)
+        .map(|word| word.first().text)
+    {
+        None => Direction::None,
+        Some("in") => Direction::In,
+        Some("out") => Direction::Out,
+        Some(_) => Direction::InOut,
+    };
+    let (ty, name) = typed_name(&mut parts)?;
+    let default = parts.maybe(Rule::expression, expression)?.map(Rc::new);
+    Ok(Param {
+        annotations,
+        direction,
+        ty,
+        name,
+        default,
     })
 }
 

@@ -41,7 +41,9 @@ impl Expr {
         use ExprKind::*;
         let tallest = match &kind {
             Integer(_) | Bool(_) | String(_) | Path(_) | Default | Invalid => None,
-            Member(e, _) | Unary(_, e) | Cast(_, e) | Specialized(e, _) => Some(e.height),
+            Member(e, _) | Unary(_, e) => Some(e.height),
+            Cast(ty, e) => Some(e.height.max(ty.height())),
+            Specialized(e, types) => types.iter().map(TypeRef::height).chain([e.height]).max(),
             Index(a, b) | Binary(_, a, b) => Some(a.height.max(b.height)),
             Slice(parts) | SliceFrom(parts) | Ternary(parts) => {
                 parts.iter().map(|e| e.height).max()
@@ -58,6 +60,25 @@ impl Expr {
                 help: "keep a part of it in a variable");
         }
         Ok(Expr { kind, span, height })
+    }
+}
+
+impl TypeRef {
+    /// Types and expressions nest within each other, so they share one limit.
+    fn height(&self) -> u32 {
+        use TypeKind::*;
+        1 + match &self.kind {
+            Bits {
+                width: Some(width), ..
+            }
+            | Varbit(width) => width.height,
+            Array(element, size) => element.height().max(size.height),
+            List(element) => element.height(),
+            Tuple(args) | Named(_, Some(args)) => {
+                args.iter().map(TypeRef::height).max().unwrap_or(0)
+            }
+            _ => 0,
+        }
     }
 }
 
@@ -259,7 +280,7 @@ pub fn type_ref(node: Node) -> Result<TypeRef> {
 
 /// Wraps a type in `dimensions`, the first innermost.
 pub fn array_of(mut ty: TypeRef, dimensions: Vec<Node>) -> Result<TypeRef> {
-    if dimensions.len() > limits::TYPE_DEPTH as usize {
+    if ty.height() as usize + dimensions.len() > limits::EXPRESSION_DEPTH as usize {
         bail!(
             ty.span,
             "this type is nested more than {} deep",

@@ -4,6 +4,7 @@ use super::ast::{Ident, Path};
 use super::errors::Mistake;
 use super::outline::Outline;
 use super::{Grammar, Rule};
+use crate::limits;
 use crate::preprocess::Token;
 use crate::report::Result;
 use lang::Span;
@@ -167,6 +168,19 @@ impl<'o> Parts<'o> {
         build: impl Fn(Node<'o>) -> Result<T>,
     ) -> Result<Option<T>> {
         self.optional(rule).map(build).transpose()
+    }
+
+    /// The parts of a list whose members the checker compares with one another.
+    pub fn limited(self, what: &str) -> Result<Vec<Node<'o>>> {
+        let nodes: Vec<Node> = self.collect();
+        match nodes.get(limits::MEMBERS) {
+            Some(extra) => bail!(
+                extra.span(),
+                "there can be at most {} {what}",
+                limits::MEMBERS
+            ),
+            None => Ok(nodes),
+        }
     }
 
     /// Builds the next parts for as long as they are a `rule`.

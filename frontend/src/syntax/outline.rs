@@ -419,7 +419,10 @@ impl<'a> Scanner<'a> {
             self.is_type.entry(name).or_default().pop();
         }
         let text = |index: usize| after.get(index).map_or("", |token| token.text);
-        let goes_on = terminator == "}" && matches!(text(0), "?" | ":" | "==" | "!=");
+        // A brace before an operator ends an expression, not a statement.
+        let is_operator =
+            |next: &Token| next.kind == TokenKind::Symbol && !matches!(next.text, "{" | "}" | "@");
+        let goes_on = terminator == "}" && after.first().is_some_and(is_operator);
         if text(0) != "else" && !goes_on {
             self.close_statements();
         }
