@@ -41,6 +41,9 @@ pub enum Command {
     /// Print the inference rules
     #[command(after_help = "Example:\n  p4step rules STMT_RET")]
     Rules(RulesArgs),
+    /// Describe each table: its keys, actions and entries, and the ways through it
+    #[command(after_help = "Example:\n  p4step tables router.p4 --format json")]
+    Tables(TablesArgs),
 }
 
 #[derive(Args)]
@@ -219,6 +222,14 @@ pub enum Format {
 pub struct RulesArgs {
     /// One rule, such as STMT_RET, or a family, such as calls [default: all]
     pub name: Option<String>,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct TablesArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
     #[arg(long, default_value = "text")]
     pub format: Format,
 }

@@ -27,6 +27,7 @@ fn main() -> ExitCode {
         Command::Run(args) => commands::run::run(args),
         Command::Trace(args) => commands::trace::run(args),
         Command::Rules(args) => commands::rules::run(args),
+        Command::Tables(args) => commands::tables::run(args),
     };
     let result = match std::thread::Builder::new()
         .stack_size(STACK_BYTES)

@@ -2,6 +2,7 @@
 //! them, the externs that they call, and the control plane that fills their tables.
 //! It is written once, and runs on either engine or on both side by side.
 
+pub mod analysis;
 mod arch;
 mod compare;
 pub mod control;
@@ -14,6 +15,7 @@ mod slot;
 pub use externs::{Cell, Notice};
 pub use machine::{Output, Trace};
 pub use moves::ARCHITECTURE_RULES;
+pub use slot::show_constant;
 
 use control::ControlPlane;
 use extend::Extensions;

@@ -148,6 +148,13 @@ impl Slot {
     }
 }
 
+/// A constant of type `ty`, as one would write it.
+pub fn show_constant(value: &lang::Value, ty: &Type, program: &Program) -> String {
+    let mut words = vec![0; ty.words()];
+    value.write_words(ty, &mut words);
+    Slot::new(0, ty).show(&words, program)
+}
+
 fn show_number(pattern: UBig, width: u32, signed: bool) -> String {
     if signed && pattern > lang::ones(width) >> 1 {
         return format!("-{}", lang::ones(width) - pattern + 1u8);

@@ -5,6 +5,7 @@ use crate::files;
 use crate::report::{self, Outcome};
 
 pub fn run(args: &ProgramArgs) -> Outcome {
-    let (program, warnings) = files::compile(&args.path, args)?;
+    let (program, mut warnings) = files::compile(&args.path, args)?;
+    warnings.extend(switch::analysis::table_warnings(&program));
     report::diagnostics(&program.sources, &warnings)
 }

@@ -4,6 +4,7 @@ pub mod check;
 mod junit;
 pub mod rules;
 pub mod run;
+pub mod tables;
 pub mod test;
 pub mod trace;
 

@@ -13,7 +13,7 @@ pub use names::{ObjectKind, find_action, find_key, find_object, find_table, find
 pub use replication::{Mirror, Replica};
 pub use values::KeyMatch;
 
-pub(crate) use entries::entry_index;
+pub(crate) use entries::{entry_index, initial_entries};
 
 use crate::Switch;
 use crate::machine::{Engine, Unit};
