@@ -55,7 +55,7 @@ impl Engine {
     pub fn install_value_set(&mut self, set: ValueSetId, elements: &[Vec<Match>]) {
         let set = &mut self.code.value_sets[set.0];
         let rows: Vec<&[Match]> = elements.iter().map(|element| &element[..]).collect();
-        set.index = index::Index::new(&set.keys, &rows);
+        set.index = index::Index::new(&set.keys, &rows, vec![0; rows.len()]);
     }
 
     /// Runs the `invocation`th block.

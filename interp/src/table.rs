@@ -1,7 +1,8 @@
 //! A table at run time: its index, and the data of its actions as words.
 
 use crate::code::{Label, Slot};
-use crate::index::{Index, Key};
+use crate::index::{Index, Key, hash};
+use hashbrown::HashTable;
 use lang::target::{Entry, Host, Packets};
 use lang::{ActionCall, Match, TableId, Type};
 use std::ops::Range;
@@ -22,64 +23,63 @@ pub struct Table {
 pub struct Action {
     pub code: Label,
     /// The parameters that the control plane supplies, side by side.
-    pub data: Slot,
+    pub data: Range<usize>,
     pub data_types: Vec<Type>,
 }
 
+/// A look-up is bound by cache misses, so what an entry does is one run of words that the index
+/// points straight at, and entries that do the same share it.
 #[derive(Default)]
 pub struct Contents {
     index: Index,
-    /// In the order that the index numbers them.
-    rows: Vec<Row>,
-    /// The default action, then the actions of the rows.
-    calls: Vec<Call>,
-    data: Vec<u64>,
-}
-
-struct Row {
-    handle: u32,
-    first_call: u32,
-    calls: u32,
-}
-
-struct Call {
-    action: u32,
-    data: Range<u32>,
+    /// The default action's record, then those of the entries. A record is a word with the entry's
+    /// handle above the number of its calls; then for each call, its action and the action's data.
+    records: Vec<u64>,
 }
 
 impl Table {
     pub fn install(&mut self, entries: &[&Entry], default: &ActionCall) {
         let mut ranked = entries.to_vec();
         ranked.sort_by_key(|entry| std::cmp::Reverse(entry.rank));
+        let mut records = Vec::new();
+        self.write_record(0, std::slice::from_ref(default), &mut records);
+        let mut known: HashTable<Range<usize>> = HashTable::new();
+        let mut place = |entry: &&Entry| {
+            let start = records.len();
+            self.write_record(
+                if self.is_watched { entry.handle } else { 0 },
+                &entry.calls,
+                &mut records,
+            );
+            let new = start..records.len();
+            let hash_of = |record: &Range<usize>| hash(records[record.clone()].iter().copied());
+            let is_same = |old: &Range<usize>| records[old.clone()] == records[new.clone()];
+            let shared = known
+                .entry(hash_of(&new), is_same, hash_of)
+                .or_insert(new.clone())
+                .get()
+                .start;
+            records.truncate(if shared == start { new.end } else { start });
+            shared as u32
+        };
+        let labels: Vec<u32> = ranked.iter().map(&mut place).collect();
         let matches: Vec<&[Match]> = ranked.iter().map(|entry| &entry.matches[..]).collect();
         self.contents = Contents {
-            index: Index::new(&self.keys, &matches),
-            ..Contents::default()
+            index: Index::new(&self.keys, &matches, labels),
+            records,
         };
-        self.add_call(default);
-        for entry in ranked {
-            let (first_call, calls) = (self.contents.calls.len() as u32, entry.calls.len() as u32);
-            self.contents.rows.push(Row {
-                handle: entry.handle as u32,
-                first_call,
-                calls,
-            });
-            entry.calls.iter().for_each(|call| self.add_call(call));
-        }
     }
 
-    fn add_call(&mut self, call: &ActionCall) {
-        let data = &mut self.contents.data;
-        let start = data.len() as u32;
-        for (value, ty) in call.data.iter().zip(&self.actions[call.action].data_types) {
-            let at = data.len();
-            data.resize(at + ty.words(), 0);
-            value.write_words(ty, &mut data[at..]);
+    fn write_record(&self, handle: usize, calls: &[ActionCall], records: &mut Vec<u64>) {
+        records.push((handle as u64) << 32 | calls.len() as u64);
+        for call in calls {
+            records.push(call.action as u64);
+            for (value, ty) in call.data.iter().zip(&self.actions[call.action].data_types) {
+                let at = records.len();
+                records.resize(at + ty.words(), 0);
+                value.write_words(ty, &mut records[at..]);
+            }
         }
-        self.contents.calls.push(Call {
-            action: call.action as u32,
-            data: start..data.len() as u32,
-        });
     }
 
     /// Looks the keys up, writes the result and the action's data, and gives the action's code.
@@ -91,33 +91,26 @@ impl Table {
         packets: &Packets,
         host: &mut impl Host,
     ) -> Label {
-        let contents = &self.contents;
-        let row = contents.index.find(words).map(|row| &contents.rows[row]);
+        let found = self.contents.index.find(words);
+        let record = &self.contents.records[found.unwrap_or(0) as usize..];
+        let (handle, calls, mut call) = (
+            (record[0] >> 32) as usize,
+            record[0] as u32 as usize,
+            &record[1..],
+        );
         if self.is_watched {
-            host.looked_up(id, row.map(|row| row.handle as usize), packets);
+            host.looked_up(id, found.map(|_| handle), packets);
         }
-        let call = match row {
-            None => 0,
-            Some(Row {
-                first_call,
-                calls: 1,
-                ..
-            }) => *first_call as usize,
-            Some(group) => {
-                let selectors = &words[self.selectors.clone()];
-                group.first_call as usize + host.select_member(id, selectors, group.calls as usize)
+        if calls > 1 {
+            for _ in 0..host.select_member(id, &words[self.selectors.clone()], calls) {
+                call = &call[1 + self.actions[call[0] as usize].data.len()..];
             }
-        };
-        let call = &contents.calls[call];
-        let action = &self.actions[call.action as usize];
-        for (to, from) in (action.data as usize..).zip(call.data.clone()) {
-            words[to] = contents.data[from as usize];
         }
-        let result = [
-            row.is_some().into(),
-            row.is_none().into(),
-            call.action.into(),
-        ];
+        let action = &self.actions[call[0] as usize];
+        for (to, from) in action.data.clone().zip(1..) {
+            words[to] = call[from];
+        }
+        let result = [found.is_some().into(), found.is_none().into(), call[0]];
         words[self.result as usize..][..3].copy_from_slice(&result);
         action.code
     }

@@ -136,12 +136,18 @@ impl Key {
 
     /// `set` as one would write it for this key.
     pub fn show(&self, set: &Match) -> String {
-        let number = |n: &UBig| {
-            if *n < UBig::from(256u32) {
-                n.to_string()
-            } else {
-                format!("{n:#x}")
+        let hex = |n: &UBig| {
+            format!(
+                "0x{n:0digits$x}",
+                digits = self.width().div_ceil(4) as usize
+            )
+        };
+        let number = |n: &UBig| match n {
+            _ if self.expr.ty.is_signed() && *n > crate::ones(self.width()) >> 1 => {
+                format!("-{}", crate::ones(self.width()) - n + 1u8)
             }
+            _ if *n < UBig::from(256u32) => n.to_string(),
+            _ => hex(n),
         };
         match set {
             Match::Range { low, high } => format!("{} .. {}", number(low), number(high)),
@@ -150,7 +156,7 @@ impl Key {
             Match::Masked { value, mask } if &*self.match_kind == "lpm" => {
                 format!("{}/{}", number(value), mask.count_ones())
             }
-            Match::Masked { value, mask } => format!("{value:#x} &&& {mask:#x}"),
+            Match::Masked { value, mask } => format!("{} &&& {}", hex(value), hex(mask)),
         }
     }
 }

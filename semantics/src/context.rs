@@ -4,7 +4,7 @@ use crate::syntax::{Arg, Expr, Stmt};
 use crate::translate::Translator;
 use crate::value::{Bits, Truth};
 use lang::target::Entry;
-use lang::{ActionCall, BlockId, Match, Program, Type};
+use lang::{ActionCall, BlockId, Match, Program, Type, UBig};
 use std::sync::Arc;
 
 pub struct Context {
@@ -33,6 +33,8 @@ pub struct Table {
     /// From the highest rank down; in a tie, in the order installed.
     pub entries: Vec<Entry>,
     pub default: ActionCall,
+    /// The first 64 bits of each entry's values and masks, which rule most entries out quickly.
+    sketches: Vec<[u64; 2]>,
 }
 
 /// The outcome of a look-up.
@@ -78,6 +80,7 @@ impl Context {
                 .collect(),
             result_type: table.result_type(&program),
             entries: Vec::new(),
+            sketches: Vec::new(),
             default: table.default_action.clone(),
         };
         Context {
@@ -112,21 +115,40 @@ pub fn all_match(keys: &[Bits], sets: &[Match]) -> Truth {
 }
 
 impl Table {
-    pub fn install(&mut self, entries: &[&Entry], default: &ActionCall) {
+    pub fn install(&mut self, entries: &[&Entry], default: &ActionCall, declared: &lang::Table) {
         self.entries = entries.iter().copied().cloned().collect();
         self.entries
             .sort_by_key(|entry| std::cmp::Reverse(entry.rank));
         self.default = default.clone();
+        let sketch = |entry: &Entry| {
+            let sets = declared.match_keys().zip(&entry.matches);
+            let parts = sets.map(|(key, set)| match set {
+                Match::Masked { value, mask } => (key.width(), [value, mask]),
+                Match::Range { .. } => (key.width(), [&NOTHING, &NOTHING]),
+            });
+            top_bits(parts)
+        };
+        self.sketches = self.entries.iter().map(sketch).collect();
     }
 
     /// `ctrl`: tries every entry in turn. This plain scan is what a look-up means.
     pub fn look_up(&self, keys: &[Bits]) -> Found<'_> {
+        let [key, unspecified] = top_bits(
+            keys.iter()
+                .map(|key| (key.width, [&key.pattern, &key.unspecified])),
+        );
+        let may_match = |[value, mask]: &[u64; 2]| (key ^ value) & mask & !unspecified == 0;
         let mut found = Found {
             winner: None,
             unspecified: false,
             is_tied: false,
         };
-        for entry in &self.entries {
+        for (_, entry) in self
+            .sketches
+            .iter()
+            .zip(&self.entries)
+            .filter(|(sketch, _)| may_match(sketch))
+        {
             if found.winner.is_some_and(|winner| entry.rank < winner.rank) {
                 break;
             }
@@ -139,4 +161,19 @@ impl Table {
         }
         found
     }
+}
+
+static NOTHING: UBig = UBig::ZERO;
+
+/// The first 64 bits of two rows of patterns, each pattern with its width.
+fn top_bits<'a>(parts: impl Iterator<Item = (u32, [&'a UBig; 2])>) -> [u64; 2] {
+    let (mut rows, mut room) = ([0u128; 2], 64);
+    for (width, patterns) in parts {
+        let taken = width.min(room);
+        room -= taken;
+        for (row, pattern) in rows.iter_mut().zip(patterns) {
+            *row = *row << taken | u128::try_from(pattern >> (width - taken) as usize).unwrap_or(0);
+        }
+    }
+    rows.map(|row| row as u64)
 }

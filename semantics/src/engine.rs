@@ -110,7 +110,10 @@ impl Engine {
 
     /// Replaces what `ctrl` says about a table.
     pub fn install(&mut self, table: TableId, entries: &[&Entry], default: &ActionCall) {
-        self.context.tables[table.0].install(entries, default);
+        let Context {
+            tables, program, ..
+        } = &mut self.context;
+        tables[table.0].install(entries, default, &program[table]);
     }
 
     pub fn install_value_set(&mut self, set: ValueSetId, elements: &[Vec<Match>]) {

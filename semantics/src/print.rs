@@ -271,7 +271,7 @@ impl Writer<'_> {
         let program = self.program;
         let arg = |writer: &mut Self, arg: &Arg| match &arg.form {
             ArgForm::In(e) | ArgForm::Out(e) | ArgForm::InOut(e) => match e.value() {
-                Some(_) if !e.ty().is(lang::RecordKind::Tuple) => writer.operand(e),
+                Some(_) if !matches!(callee, Callee::Extern(_)) => writer.operand(e),
                 _ => writer.expr(e),
             },
             ArgForm::Saved(_, Some(target)) => writer.fill("&{}", &[target]),

@@ -112,7 +112,7 @@ impl Unit {
                     )))
                 }
             },
-            externs: Externs::new(program, config, &builder.externs),
+            externs: Externs::new(program, engine, config, &builder.externs),
             blocks: calls.iter().map(|call| call.block).collect(),
             variables: builder.variables,
             choices: Vec::new(),

@@ -291,17 +291,19 @@ impl Compiler<'_> {
             self.call_routine(body, 0, &outputs);
             self.emit(Op::Return);
         }
-        let data = function
+        let data_types: Vec<_> = function
+            .data_params()
+            .map(|(_, var)| var.ty.clone())
+            .collect();
+        let start = function
             .data_params()
             .next()
-            .map_or(0, |(_, var)| self.variable(var));
+            .map_or(0, |(_, var)| self.variable(var)) as usize;
+        let data = start..start + data_types.iter().map(lang::Type::words).sum::<usize>();
         Action {
             code,
             data,
-            data_types: function
-                .data_params()
-                .map(|(_, var)| var.ty.clone())
-                .collect(),
+            data_types,
         }
     }
 }

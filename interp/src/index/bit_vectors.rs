@@ -6,7 +6,7 @@ use lang::Match;
 use lang::target::{number_to_words, words_for};
 
 /// A set of the rows of one block.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(align(64))]
 struct Rows([u64; 8]);
 
@@ -14,7 +14,7 @@ const BLOCK_ROWS: usize = 512;
 
 pub struct BitVectors {
     blocks: Vec<Block>,
-    /// For each row, the ranges that its keys must also be in.
+    /// For each row, the ranges that its keys must also be in. Empty if no row has any.
     ranges: Vec<Vec<Range>>,
 }
 
@@ -27,7 +27,9 @@ struct Block {
 struct Byte {
     slot: usize,
     shift: u32,
-    allows: Box<[Rows; 256]>,
+    /// For each value of the byte, a position in `sets`. Many values allow the same rows.
+    set_of: [u8; 256],
+    sets: Vec<Rows>,
 }
 
 /// Bounds as words, with the sign bit flipped so that unsigned order is the key's order.
@@ -115,10 +117,20 @@ impl Block {
                         allows[lower] = allows[lower].and(&zero);
                     }
                 }
+                let mut sets: Vec<Rows> = Vec::new();
+                let set_of = allows.map(|rows| {
+                    sets.iter()
+                        .position(|known| *known == rows)
+                        .unwrap_or_else(|| {
+                            sets.push(rows);
+                            sets.len() - 1
+                        }) as u8
+                });
                 bytes.push(Byte {
                     slot,
                     shift,
-                    allows,
+                    set_of,
+                    sets,
                 });
             }
         }
@@ -137,14 +149,19 @@ impl BitVectors {
         };
         BitVectors {
             blocks: (0..rows.len()).step_by(BLOCK_ROWS).map(block).collect(),
-            ranges: rows.iter().map(ranges).collect(),
+            ranges: rows
+                .iter()
+                .filter(|_| !patterns.are_exhaustive)
+                .map(ranges)
+                .collect(),
         }
     }
 
     pub fn find(&self, words: &[u64]) -> u32 {
         for (position, block) in self.blocks.iter().enumerate() {
             let candidates = block.bytes.iter().fold(block.all, |rows, byte| {
-                rows.and(&byte.allows[(words[byte.slot] >> byte.shift) as u8 as usize])
+                let value = (words[byte.slot] >> byte.shift) as u8;
+                rows.and(&byte.sets[usize::from(byte.set_of[usize::from(value)])])
             });
             // Finding the words that have candidates takes no branch, which would be a guess.
             let occupied = |(word, bits): (usize, &u64)| u8::from(*bits != 0) << word;
@@ -154,7 +171,13 @@ impl BitVectors {
                 let mut bits = candidates.0[word];
                 while bits != 0 {
                     let row = position * BLOCK_ROWS + word * 64 + bits.trailing_zeros() as usize;
-                    if self.ranges[row].iter().all(|range| range.contains(words)) {
+                    if self
+                        .ranges
+                        .get(row)
+                        .into_iter()
+                        .flatten()
+                        .all(|range| range.contains(words))
+                    {
                         return row as u32;
                     }
                     bits &= bits - 1;

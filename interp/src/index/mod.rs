@@ -1,8 +1,8 @@
-//! Finds the first row that matches the keys, without trying each row.
+//! Finds the first row that matches the keys, without trying each row, and gives its label.
 //!
 //! | The rows | The index |
 //! | --- | --- |
-//! | keys of a few bits in all | an array with an answer for every key |
+//! | keys of a few bits in all, or small exact values | an array with an answer for every key |
 //! | prefixes of up to 128 bits | `intervals.rs` |
 //! | few different masks, as in an exact table | `hashed.rs` |
 //! | anything else | `bit_vectors.rs` |
@@ -14,6 +14,7 @@ mod intervals;
 use crate::arith::Number;
 use bit_vectors::BitVectors;
 use hashed::Hashed;
+pub use hashed::hash;
 use intervals::Intervals;
 use lang::Match;
 use lang::target::{number_to_words, words_for};
@@ -24,7 +25,10 @@ pub type Key = Number;
 /// The widest keys that get an array.
 const DIRECT_WIDTH: u32 = 10;
 
-/// Marks "no row" in a list of row numbers.
+/// Exact values also get one if it is at most this many times as long as the list of rows.
+const DIRECT_SLACK: usize = 4;
+
+/// Stands for "no row" among row numbers or labels.
 const NO_ROW: u32 = u32::MAX;
 
 #[derive(Default)]
@@ -32,39 +36,42 @@ pub enum Index {
     #[default]
     Empty,
     Direct(Joined, Vec<u32>),
-    Intervals(Joined, Intervals),
-    Hashed(Hashed),
-    BitVectors(BitVectors),
+    /// Keys of up to 32 bits take a quarter of the memory.
+    NarrowIntervals(Joined, Intervals<u32>),
+    Intervals(Joined, Intervals<u128>),
+    Hashed(Hashed, Vec<u32>),
+    BitVectors(BitVectors, Vec<u32>),
 }
 
 impl Index {
-    pub fn new(keys: &[Key], rows: &[&[Match]]) -> Index {
+    pub fn new(keys: &[Key], rows: &[&[Match]], labels: Vec<u32>) -> Index {
         if rows.is_empty() {
             return Index::Empty;
         }
         let patterns = Patterns::new(keys, rows);
         if patterns.are_exhaustive
             && let Some(index) =
-                Joined::new(keys, &patterns).and_then(|joined| joined.index(&patterns))
+                Joined::new(keys, &patterns).and_then(|joined| joined.index(&patterns, &labels))
         {
             return index;
         }
         match Hashed::new(&patterns) {
-            Some(hashed) => Index::Hashed(hashed),
-            None => Index::BitVectors(BitVectors::new(keys, rows, &patterns)),
+            Some(hashed) => Index::Hashed(hashed, labels),
+            None => Index::BitVectors(BitVectors::new(keys, rows, &patterns), labels),
         }
     }
 
     #[inline]
-    pub fn find(&self, words: &[u64]) -> Option<usize> {
-        let row = match self {
+    pub fn find(&self, words: &[u64]) -> Option<u32> {
+        let label = match self {
             Index::Empty => NO_ROW,
-            Index::Direct(joined, rows) => rows[joined.key(words) as usize],
+            Index::Direct(joined, labels) => *labels.get(joined.key(words) as usize)?,
+            Index::NarrowIntervals(joined, intervals) => intervals.find(joined.key(words)),
             Index::Intervals(joined, intervals) => intervals.find(joined.key(words)),
-            Index::Hashed(hashed) => hashed.find(words),
-            Index::BitVectors(vectors) => vectors.find(words),
+            Index::Hashed(hashed, labels) => *labels.get(hashed.find(words) as usize)?,
+            Index::BitVectors(vectors, labels) => *labels.get(vectors.find(words) as usize)?,
         };
-        (row != NO_ROW).then_some(row as usize)
+        (label != NO_ROW).then_some(label)
     }
 }
 
@@ -169,7 +176,7 @@ impl Joined {
     }
 
     /// An index on the joined key, if one suits these rows.
-    fn index(self, patterns: &Patterns) -> Option<Index> {
+    fn index(self, patterns: &Patterns, labels: &[u32]) -> Option<Index> {
         let joined = |row| {
             (
                 self.join(patterns.value(row)),
@@ -177,16 +184,37 @@ impl Joined {
             )
         };
         let rows: Vec<(u128, u128)> = (0..patterns.rows).map(joined).collect();
-        if self.width <= DIRECT_WIDTH {
-            let first_match = |key| rows.iter().position(|(value, mask)| key & mask == *value);
-            let answer = |key| first_match(key).map_or(NO_ROW, |row| row as u32);
-            let answers = (0..1u128 << self.width).map(answer).collect();
+        let all = u128::MAX.checked_shr(128 - self.width).unwrap_or(0);
+        let is_exact = rows.iter().all(|(_, mask)| *mask == all);
+        let largest = rows.iter().map(|(value, _)| *value).max()?;
+        if is_exact
+            && largest < (DIRECT_SLACK * rows.len()).max(1 << DIRECT_WIDTH) as u128
+            && self.width <= 64
+        {
+            let mut answers = vec![NO_ROW; largest as usize + 1];
+            rows.iter()
+                .zip(labels)
+                .rev()
+                .for_each(|((value, _), label)| answers[*value as usize] = *label);
             return Some(Index::Direct(self, answers));
         }
-        if rows.iter().all(|(_, mask)| *mask == rows[0].1) {
-            return None;
+        if self.width <= DIRECT_WIDTH {
+            let first_match = |key| rows.iter().position(|(value, mask)| key & mask == *value);
+            let answers = (0..=all)
+                .map(|key| first_match(key).map_or(NO_ROW, |row| labels[row]))
+                .collect();
+            return Some(Index::Direct(self, answers));
         }
-        let intervals = Intervals::new(&rows, self.width)?;
-        Some(Index::Intervals(self, intervals))
+        match self.width {
+            _ if rows.iter().all(|(_, mask)| *mask == rows[0].1) => None,
+            width @ ..=32 => Some(Index::NarrowIntervals(
+                self,
+                Intervals::new(&rows, labels, width)?,
+            )),
+            width => Some(Index::Intervals(
+                self,
+                Intervals::new(&rows, labels, width)?,
+            )),
+        }
     }
 }

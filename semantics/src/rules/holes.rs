@@ -1,5 +1,5 @@
 //! The holes in p4ott's rules as printed. Each repaired rule names the one that it mends, and
-//! `spec-tests/repairs/` has a program for each that shows why the printed rule will not do.
+//! `spec-tests/cases/repairs.txt` has a program for each that shows why the printed rule will not do.
 
 pub const CALLS_NEVER_RETURN: &str = "hole 1: E_FUNC_EXEC goes from R to R, so the step that sets \
     Ret v has no rule and no call ever returns";

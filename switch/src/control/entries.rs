@@ -83,8 +83,8 @@ pub struct TableState {
     rows: Vec<Row>,
     /// The rows whose entries have been deleted.
     free: BTreeSet<usize>,
-    /// The rows by their keys and rank, to find duplicates.
-    by_key: HashTable<usize>,
+    /// The rows by their keys and rank, to find duplicates. Each has its hash beside it.
+    by_key: HashTable<(u64, usize)>,
     hasher: DefaultHashBuilder,
     pub default: ActionCall,
     default_member: Option<Action>,
@@ -208,11 +208,11 @@ impl TableState {
     }
 
     fn duplicate_of(&self, entry: &Entry) -> Option<usize> {
-        let is_same = |at: &usize| {
+        let is_same = |(_, at): &(u64, usize)| {
             let other = &self.rows[*at].entry;
             other.rank == entry.rank && other.matches == entry.matches
         };
-        let at = self.by_key.find(Self::hash(&self.hasher, entry), is_same)?;
+        let (_, at) = self.by_key.find(Self::hash(&self.hasher, entry), is_same)?;
         Some(self.rows[*at].entry.handle)
     }
 
@@ -229,19 +229,16 @@ impl TableState {
             Some(old) => *old = row,
             None => self.rows.push(row),
         }
-        self.by_key.insert_unique(hash, at, |at| {
-            Self::hash(&self.hasher, &self.rows[*at].entry)
-        });
+        self.by_key
+            .insert_unique(hash, (hash, at), |(hash, _)| *hash);
         handle
     }
 
     fn remove(&mut self, at: usize) {
-        if let Ok(found) = self
-            .by_key
-            .find_entry(Self::hash(&self.hasher, &self.rows[at].entry), |row| {
-                *row == at
-            })
-        {
+        if let Ok(found) = self.by_key.find_entry(
+            Self::hash(&self.hasher, &self.rows[at].entry),
+            |(_, row)| *row == at,
+        ) {
             found.remove();
         }
         self.rows[at].is_present = false;

@@ -48,7 +48,7 @@ impl Switch {
                 cells
                     .get_mut(index)
                     .into_iter()
-                    .for_each(|cell| cell.copy_from_slice(words));
+                    .for_each(|cell| cell.copy_from_slice(&words[..cell.len()]));
             }
         });
         Ok(())

@@ -11,9 +11,9 @@ mod world;
 pub use meter::Rate;
 pub use world::{Cell, Notice, State, World};
 
-use crate::Config;
 use crate::extend::LocalResolver;
 use crate::slot::Slot;
+use crate::{Config, EngineKind};
 use hash::Selector;
 use lang::target::{Choice, Fault, FaultKind, Host, Packets, Words};
 use lang::{ExternCall, ExternCallId, ObjectId, Program, Span, TableId, Type, Value};
@@ -178,7 +178,12 @@ pub struct Externs {
 }
 
 impl Externs {
-    pub fn new(program: &Arc<Program>, config: &Config, architecture: &[LocalResolver]) -> Externs {
+    pub fn new(
+        program: &Arc<Program>,
+        engine: EngineKind,
+        config: &Config,
+        architecture: &[LocalResolver],
+    ) -> Externs {
         let resolve = |call: &ExternCall| {
             let types = call
                 .params
@@ -214,7 +219,7 @@ impl Externs {
                 .iter()
                 .map(|table| Selector::of(table, program))
                 .collect(),
-            world: World::new(program, config),
+            world: World::new(program, engine, config),
         }
     }
 }

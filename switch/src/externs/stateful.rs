@@ -94,7 +94,7 @@ fn read(index: Number, result: Slot) -> Behaviour {
         let State::Register(cells, _) = &call.world.states[call.object().0] else {
             return;
         };
-        let cell = cells.get(index).filter(|cell| cell.len() == 2 * result.len);
+        let cell = cells.get(index).filter(|cell| cell.len() >= result.len);
         if let Some(cell) = cell {
             call.frame.words[result.range()]
                 .iter_mut()
@@ -103,7 +103,10 @@ fn read(index: Number, result: Slot) -> Behaviour {
         }
         if let Some(masks) = call.frame.unspecified.get_mut(result.range()) {
             match cell.filter(|_| !call.has_read_unspecified) {
-                Some(cell) => masks.copy_from_slice(&cell[result.len..]),
+                Some(cell) => masks
+                    .iter_mut()
+                    .zip(&cell[result.len..])
+                    .for_each(|(to, from)| *to = *from),
                 None => masks.fill(u64::MAX),
             }
         }
@@ -118,10 +121,7 @@ fn write(index: Number, value: Slot) -> Behaviour {
         let State::Register(cells, _) = &mut call.world.states[object.0] else {
             return;
         };
-        let Some(cell) = cells
-            .get_mut(index)
-            .filter(|cell| cell.len() == 2 * value.len)
-        else {
+        let Some(cell) = cells.get_mut(index).filter(|cell| cell.len() >= value.len) else {
             return;
         };
         let words = &call.frame.words[value.range()];
@@ -129,7 +129,10 @@ fn write(index: Number, value: Slot) -> Behaviour {
             .zip(words)
             .for_each(|(to, from)| *to = *from);
         if let Some(masks) = call.frame.unspecified.get(value.range()) {
-            cell[value.len..].copy_from_slice(masks);
+            cell[value.len..]
+                .iter_mut()
+                .zip(masks)
+                .for_each(|(to, from)| *to = *from);
         }
         call.world.record(|| Record::Cell {
             object,

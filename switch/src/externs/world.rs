@@ -35,7 +35,7 @@ pub struct Cell {
 
 pub enum State {
     Stateless,
-    /// A cell has a value's words, then as many masks of unspecified bits.
+    /// A cell has a value's words and then, under the small-step engine, their unspecified bits.
     Register(Cells, Slot),
     /// A cell has packets, then bytes.
     Counter(Cells),
@@ -68,7 +68,7 @@ pub struct World {
 }
 
 impl State {
-    fn new(object: &Object) -> State {
+    fn new(object: &Object, engine: EngineKind) -> State {
         let size = object
             .args
             .first()
@@ -80,7 +80,8 @@ impl State {
         match &*object.extern_name {
             "register" | "Register" => {
                 let ty = object.type_args.first().unwrap_or(&Type::Void);
-                let mut initial = vec![0; 2 * ty.words()];
+                let mut initial =
+                    vec![0; ty.words() * if engine == EngineKind::Fast { 1 } else { 2 }];
                 if let Some(value) = object.args.get(1).filter(|value| value.ty == *ty) {
                     value.value.write_words(ty, &mut initial);
                 }
@@ -111,7 +112,7 @@ impl State {
 }
 
 impl World {
-    pub fn new(program: &Program, config: &Config) -> World {
+    pub fn new(program: &Program, engine: EngineKind, config: &Config) -> World {
         let direct = |table| {
             let is_automatic = |id: ObjectId| program[id].extern_name.starts_with("direct_");
             table_objects(table)
@@ -122,7 +123,11 @@ impl World {
         let is_self_clearing =
             |id: &ObjectId| matches!(&*program[*id].extern_name, "Checksum" | "InternetChecksum");
         World {
-            states: program.objects.iter().map(State::new).collect(),
+            states: program
+                .objects
+                .iter()
+                .map(|object| State::new(object, engine))
+                .collect(),
             hits: vec![Hit::default(); program.objects.len()],
             time: 0,
             random: fastrand::Rng::with_seed(config.seed),
