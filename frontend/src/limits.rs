@@ -7,7 +7,7 @@ pub const INCLUDE_DEPTH: usize = 100;
 /// `#include` directives followed in all.
 pub const INCLUDES: usize = 10_000;
 /// Tokens read from files and produced by macros, in all.
-pub const TOKENS: usize = 8_000_000;
+pub const TOKENS: usize = 4_000_000;
 /// Macro calls within the arguments of macro calls.
 pub const MACRO_DEPTH: usize = 200;
 /// Parameters of one macro.
@@ -34,7 +34,7 @@ pub const TYPE_SIZE: u64 = 1 << 20;
 /// A chain of calls of functions, actions, tables, controls and parsers.
 pub const CALL_DEPTH: usize = 250;
 /// The parameters or type parameters of one declaration, the methods of one extern,
-/// and the functions of one name.
+/// the functions of one name, and the specializations of one generic function.
 pub const MEMBERS: usize = 1000;
 /// Instances of parsers, controls, packages, externs and generic functions.
 pub const INSTANCES: usize = 50_000;

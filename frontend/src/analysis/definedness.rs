@@ -6,6 +6,7 @@
 
 use super::slots::Slots;
 use super::successors;
+use crate::limits;
 use crate::report::Report;
 use fixedbitset::FixedBitSet;
 use lang::{
@@ -420,9 +421,7 @@ impl<'a> Flow<'a> {
         }
         if !self.action_writes.contains_key(&id) {
             let mut own = FixedBitSet::new();
-            crate::limits::with_room_for_a_body(|| {
-                self.collect_writes(&self.program[id].body, &mut own)
-            });
+            limits::with_room_for_a_body(|| self.collect_writes(&self.program[id].body, &mut own));
             self.action_writes.insert(id, own);
         }
         written.union_with(&self.action_writes[&id]);

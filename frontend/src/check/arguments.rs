@@ -6,7 +6,7 @@ use super::signatures::{
 };
 use super::typed::{Form, Known, Typed};
 use super::types::{ObjectKind, Ty, TypeVar};
-use super::{Checker, nesting, type_refs};
+use super::{Checker, HEAVY_TERM, nesting, type_refs};
 use crate::report::{Failure, Result, counted, suggest};
 use crate::syntax::ast::{Argument, Ident, TypeRef};
 use lang::{Direction, Span};
@@ -203,7 +203,7 @@ impl Checker {
             .map(Ty::measure)
             .map(|m| if m.is_open { m.nodes } else { 0 })
             .sum();
-        self.spend_terms(generic_nodes as usize, site.span)?;
+        self.spend_terms(HEAVY_TERM * (1 + generic_nodes as usize), site.span)?;
         let mut unconstrained = Vec::new();
         let type_args = self.call_type_args(&callable, site, &mut unconstrained)?;
         let (vars, types) = (
@@ -329,7 +329,8 @@ impl Checker {
             *arg = self.resolve(arg);
             if arg.mentions(&|ty| matches!(ty, Ty::Hole(_))) {
                 let name = &callable.name.name;
-                bail!(span, "cannot infer the type `{var}` of `{name}`"; help: "give the type arguments: `{name}<...>(...)`");
+                bail!(span, "cannot infer the type `{var}` of `{name}`";
+                    help: "give the type arguments: `{name}<...>(...)`");
             }
         }
         call.result = self.resolve(&call.result);
@@ -406,9 +407,6 @@ impl Checker {
                 ),
                 false => mention_param(failure),
             })?;
-        if let Ty::List(..) = arg.ty {
-            arg.ty = value.ty.clone();
-        }
         Ok(Bound {
             value: Some(value),
             ..arg
@@ -432,7 +430,8 @@ impl Checker {
         }
         let value = self.coerce(value, ty)?;
         if param.direction == Direction::None && role != Role::Action && !value.is_known() {
-            bail!(value.span, "the argument for `{}` must be known at compile time", param.name.name;
+            let name = &param.name.name;
+            bail!(value.span, "the argument for `{name}` must be known at compile time";
                 help: "a parameter without a direction takes a constant");
         }
         match (&value.form, role) {

@@ -144,8 +144,8 @@ impl Checker {
         match block.made.get() {
             Some((earlier, id)) if *earlier == values => Ok(*id),
             Some(_) => {
-                bail!(span, "applying one instance with different `int` or `string` arguments is not supported";
-                help: "make an instance for each")
+                bail!(span, "varying an `int` or `string` argument is not supported";
+                help: "make an instance for each value")
             }
             None => {
                 let id = self.block_instance(

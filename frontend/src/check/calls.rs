@@ -127,7 +127,8 @@ impl Checker {
 
     fn apply_table(&mut self, table: TableId, method: &Ident, site: CallSite) -> Result<Typed> {
         if &*method.name != "apply" {
-            bail!(method.span, "a table has no method `{}`", method.name; help: "its only method is `apply`");
+            bail!(method.span, "a table has no method `{}`", method.name;
+                help: "its only method is `apply`");
         }
         intrinsics::require_arguments(method, site, 0)?;
         let allowed = [Context::Apply, Context::TableKey];
@@ -233,11 +234,16 @@ impl Checker {
         let first = params.len();
         let mut in_order: Vec<_> = call.args.iter().collect();
         in_order.sort_by_key(|arg| arg.param);
-        params.extend(in_order.iter().map(|arg| ExternParam {
-            name: call.param(arg).name.name.clone(),
-            direction: call.param(arg).direction,
-            ty: arg.ty.lower(),
-            constant: arg.value.as_ref().and_then(Typed::value).cloned(),
+        params.extend(in_order.iter().map(|arg| {
+            ExternParam {
+                name: call.param(arg).name.name.clone(),
+                direction: call.param(arg).direction,
+                ty: arg
+                    .value
+                    .as_ref()
+                    .map_or_else(|| arg.ty.lower(), Typed::lowered_type),
+                constant: arg.value.as_ref().and_then(Typed::value).cloned(),
+            }
         }));
         // Such a call counts as a constant, though only the target can compute it.
         let known = match call.callable.is_pure {

@@ -90,7 +90,8 @@ impl Checker {
 
     fn name(&mut self, path: &Path, span: Span) -> Result<Typed> {
         if &*path.ident.name == "error" {
-            bail!(span, "`error` is a type, not a value"; help: "name a member, as in `error.NoError`");
+            bail!(span, "`error` is a type, not a value";
+                help: "name a member, as in `error.NoError`");
         }
         let binding = self.lookup(path)?;
         match &binding.entity {

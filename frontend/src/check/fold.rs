@@ -1,6 +1,7 @@
 //! Evaluating operators at compile time.
 
 use super::types::Ty;
+use crate::limits;
 use lang::{BinaryOp, IBig, RecordKind, UBig, UnaryOp, Value};
 
 /// The number that a constant of an integer type stands for.
@@ -99,7 +100,7 @@ pub fn binary(
     let shift = |amount: &IBig| {
         usize::try_from(amount)
             .unwrap_or(usize::MAX)
-            .min(2 * crate::limits::WIDTH as usize)
+            .min(2 * limits::WIDTH as usize)
     };
     let exact = match op {
         Eq => return Value::Bool(equal(left, right, left_ty)),

@@ -7,6 +7,7 @@ use super::signatures::{Body, Callable, Param, Role};
 use super::typed::{Known, Place, Typed};
 use super::types::Ty;
 use super::{Checker, Phase};
+use crate::limits;
 use crate::report::{Failure, Result};
 use crate::syntax::ast;
 use lang::{Arg, Callee, Direction, ExprKind, FunctionId, Name, Span, Stmt, StmtKind, Value};
@@ -214,6 +215,13 @@ impl Checker {
             .or_default();
         if let Some((_, id)) = copies.iter().find(|(types, _)| types == type_args) {
             return Ok(*id);
+        }
+        if copies.len() == limits::MEMBERS {
+            bail!(
+                span,
+                "`{name}` is called with more than {} different types",
+                limits::MEMBERS
+            );
         }
         self.spend_instance(span)?;
         let specialization = Specialization {

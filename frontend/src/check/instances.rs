@@ -1,16 +1,17 @@
 //! Instantiation: constructor calls, the names of instances, and `main`.
 
+use super::abstract_methods::required_methods;
 use super::annotations::Notes;
 use super::arguments::{CallSite, Invocation, choose};
 use super::blocks::Recipe;
 use super::scope::{Context, Entity};
-use super::signatures::{Callable, Definition, Role, check_param_type};
+use super::signatures::{Definition, check_param_type};
 use super::typed::{Form, Instance, Known, PackageInstance, Typed};
 use super::types::{ObjectKind, ObjectType, Ty};
 use super::{Checker, Phase};
 use crate::limits;
-use crate::report::{Result, suggest};
-use crate::syntax::ast::{self, Declaration, DeclarationKind, Ident, Path, TypeKind, TypeRef};
+use crate::report::Result;
+use crate::syntax::ast::{self, Ident, Path, TypeKind, TypeRef};
 use lang::{Constant, Name, ObjectId, Span, Value};
 use std::rc::Rc;
 
@@ -108,7 +109,8 @@ impl Checker {
     pub(super) fn construct(&mut self, path: &Path, site: CallSite) -> Result<Typed> {
         let (ty, params) = self.generic_type(path)?;
         let Ty::Object(object, fixed_args) = &ty else {
-            bail!(site.span, "`{ty}` has no constructor"; help: "only externs, parsers, controls and packages do");
+            bail!(site.span, "`{ty}` has no constructor";
+                help: "only externs, parsers, controls and packages do");
         };
         let definition = self.definitions[object.id].clone();
         if definition.constructors.is_empty() {
@@ -292,7 +294,7 @@ impl Checker {
         let constant = |(name, arg): (Name, Typed)| match arg.known {
             Known::Value(value) => Ok(Constant {
                 name,
-                ty: arg.ty.lower(),
+                ty: arg.ty.lower_constant(&value),
                 value,
             }),
             _ => bail!(arg.span, "`{}` cannot be passed to an extern", arg.ty),
@@ -306,131 +308,6 @@ impl Checker {
             span,
         });
         Ok(Typed::constant(Value::Object(id), ty, span))
-    }
-
-    /// Checks `= { ... }`. No architecture here calls abstract methods, so only the draft has them.
-    fn abstract_methods(&mut self, instance: &Ident, this: Typed, initializer: &[Declaration]) {
-        let Ty::Object(object, type_args) = this.ty.clone() else {
-            return;
-        };
-        let definition = self.definitions[object.id].clone();
-        self.declare(
-            &Ident {
-                name: "this".into(),
-                span: instance.span,
-            },
-            Entity::Value(this),
-        );
-        if !initializer.is_empty()
-            && definition
-                .methods
-                .iter()
-                .all(|method| method.role != Role::AbstractMethod)
-        {
-            let error = error!(
-                instance.span,
-                "`{}` has no abstract methods for `{}` to implement", object.name, instance.name
-            );
-            return self.complain(error.with_related(object.span, "declared here"));
-        }
-        let failures = self.failures;
-        for declaration in initializer {
-            let result = match &declaration.kind {
-                DeclarationKind::Function(source) if source.prototype.result.is_some() => {
-                    self.implementation(source, instance, &object, &type_args)
-                }
-                DeclarationKind::Instance(_) => {
-                    self.declaration(declaration);
-                    Ok(())
-                }
-                _ => Err(error!(
-                    declaration.name.span,
-                    "only methods and instances can be declared here"
-                )
-                .into()),
-            };
-            self.recover(result);
-        }
-        let distinct =
-            super::scope::require_distinct(initializer.iter().map(|declaration| &declaration.name));
-        self.recover(distinct);
-        let is_missing = |method: &&Rc<Callable>| {
-            initializer
-                .iter()
-                .all(|given| given.name.name != method.name.name)
-        };
-        if let Some(method) = required_methods(&definition)
-            .find(is_missing)
-            .filter(|_| self.failures == failures)
-        {
-            let error = error!(
-                instance.span,
-                "`{}` must implement the abstract method `{}`", instance.name, method.name.name
-            );
-            self.complain(error.with_related(method.name.span, "declared here"));
-        }
-    }
-
-    fn implementation(
-        &mut self,
-        source: &ast::Function,
-        instance: &Ident,
-        object: &ObjectType,
-        type_args: &[Ty],
-    ) -> Result<()> {
-        let name = &source.prototype.name;
-        let given = self.signature(&source.prototype, Role::Function)?;
-        let definition = self.definitions[object.id].clone();
-        let abstracts = definition
-            .methods
-            .iter()
-            .filter(|method| method.role == Role::AbstractMethod);
-        let Some(declared) = abstracts
-            .clone()
-            .find(|method| method.name.name == name.name)
-        else {
-            let error = error!(
-                name.span,
-                "`{}` has no abstract method `{}`", object.name, name.name
-            );
-            return Err(suggest(
-                error,
-                &name.name,
-                abstracts.map(|method| &*method.name.name),
-            )
-            .into());
-        };
-        let own_types: Vec<Ty> = match given.type_params.len() == declared.type_params.len() {
-            true => given.type_params.iter().cloned().map(Ty::Var).collect(),
-            false => declared.type_params.iter().map(|_| self.hole()).collect(),
-        };
-        let specialize = |ty: &Ty| {
-            ty.substitute(&definition.type_params, type_args)
-                .substitute(&declared.type_params, &own_types)
-        };
-        let mut wanted = declared.params.clone();
-        wanted
-            .iter_mut()
-            .for_each(|param| param.ty = specialize(&param.ty));
-        if self.first_mismatch(&wanted, &given.params).is_some()
-            || !self.unify(&specialize(&declared.result), &given.result)
-        {
-            let error = error!(
-                instance.span,
-                "`{}` implements `{}` with another signature", instance.name, name.name
-            )
-            .with_related(
-                name.span,
-                format!("implemented as `{} {}`", given.result, given.describe()),
-            )
-            .with_related(
-                declared.name.span,
-                format!("declared as `{} {}`", declared.result, declared.describe()),
-            );
-            return Err(error.into());
-        }
-        self.generic_body(source, &given, name.name.clone())
-            .map(drop)
     }
 
     pub(super) fn main_package(&mut self) -> Option<lang::Package> {
@@ -483,12 +360,4 @@ impl Checker {
             span: package.span,
         })
     }
-}
-
-/// The abstract methods that every instance must implement.
-fn required_methods(definition: &Definition) -> impl Iterator<Item = &Rc<Callable>> {
-    definition.methods.iter().filter(|method| {
-        method.role == Role::AbstractMethod
-            && !definition.optional_methods.contains(&method.name.name)
-    })
 }

@@ -5,6 +5,7 @@ use super::scope::Context;
 use super::typed::{Known, Typed};
 use super::types::Ty;
 use super::{Checker, fold};
+use crate::limits;
 use crate::report::{Result, counted, suggest};
 use crate::syntax::ast::Ident;
 use lang::{Expr, ExprKind, IBig, RecordKind, StmtKind, Value};
@@ -113,7 +114,8 @@ impl Checker {
             .as_ref()
             .filter(|label| &*label.name != "count")
         {
-            bail!(label.span, "`{}` has no parameter `{}`", method.name, label.name; help: "it is named `count`");
+            bail!(label.span, "`{}` has no parameter `{}`", method.name, label.name;
+                help: "it is named `count`");
         }
         let Some(count) = &argument.value else {
             bail!(argument.span, "{what} cannot be `_`")
@@ -128,7 +130,7 @@ impl Checker {
         }
         Ok(u32::try_from(fold::number(&value, &count.ty))
             .unwrap_or(u32::MAX)
-            .min(crate::limits::ARRAY_SIZE))
+            .min(limits::ARRAY_SIZE))
     }
 
     /// `minSizeInBits()` and its relatives.
@@ -244,7 +246,8 @@ impl Checker {
         match ty {
             Ty::Var(_) => {}
             _ if ty.is_stack() => {
-                bail!(span, "`extract` takes a header, not the stack `{ty}`"; help: "extract its `.next`")
+                bail!(span, "`extract` takes a header, not the stack `{ty}`";
+                    help: "extract its `.next`")
             }
             _ if !ty.is(RecordKind::Header) => bail!(span, "`extract` takes a header, not `{ty}`"),
             _ if varbits > 1 => bail!(

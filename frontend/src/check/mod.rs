@@ -6,6 +6,7 @@
 //! through the code of each instance again, with everything filled in, and what it
 //! produces this time is the program.
 
+mod abstract_methods;
 mod annotations;
 mod arguments;
 mod blocks;
@@ -27,10 +28,12 @@ mod parsers;
 mod priorities;
 mod projections;
 mod scope;
+mod select;
 mod signatures;
 mod statements;
 mod tables;
 mod type_declarations;
+mod type_names;
 mod type_refs;
 mod typed;
 mod types;
@@ -97,6 +100,9 @@ struct Checker {
     failures: usize,
     usage: Usage,
 }
+
+/// A call, or a part of a specialized type, counts as this many terms.
+const HEAVY_TERM: usize = 16;
 
 /// What counts towards the limits.
 #[derive(Default)]

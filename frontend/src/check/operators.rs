@@ -185,7 +185,8 @@ impl Checker {
         span: Span,
     ) -> Result<(Typed, Typed)> {
         if let (Ty::New(_), Ty::Int) | (Ty::Int, Ty::New(_)) = (&left.ty, &right.ty) {
-            bail!(span, "`{symbol}` needs operands of one type, but these are `{}` and `{}`", left.ty, right.ty;
+            let (a, b) = (&left.ty, &right.ty);
+            bail!(span, "`{symbol}` needs operands of one type, but these are `{a}` and `{b}`";
                 help: "cast the number");
         }
         let (left, right) = match (left.ty == Ty::Literal, right.ty == Ty::Literal) {
@@ -285,7 +286,8 @@ impl Checker {
             false => self.common_type("?:", then.into_numeric(), otherwise.into_numeric(), span)?,
         };
         if then.ty == Ty::Int && !condition.is_known() {
-            bail!(span, "`?:` needs to know the width of its result"; help: "give one of the numbers a width, as in `8w1`");
+            bail!(span, "`?:` needs to know the width of its result";
+                help: "give one of the numbers a width, as in `8w1`");
         }
         if matches!(
             then.ty,

@@ -20,7 +20,8 @@ impl Checker {
         let explicit = written.iter().find_map(|entry| entry.priority.as_ref());
         match explicit {
             Some(priority) if table.entries_are_const => {
-                bail!(priority.span, "`const entries` cannot have priorities"; help: "the earlier entry wins; or drop the `const`")
+                bail!(priority.span, "`const entries` cannot have priorities";
+                    help: "the earlier entry wins; or drop the `const`")
             }
             Some(priority) if !table.has_priorities() => {
                 let error = error!(
@@ -124,9 +125,10 @@ impl Checker {
         for entry in &table.entries {
             let priority = entry.priority.unwrap_or_default();
             if let Some(other) = seen.insert(priority, entry.span) {
-                let warning = Diagnostic::warning(entry.span, format!("two entries have priority {priority}"))
+                let message = format!("two entries have priority {priority}, so either may win");
+                let warning = Diagnostic::warning(entry.span, message)
                     .with_related(other, "the other one")
-                    .with_help("if both match, either may win; `@noWarn(\"duplicate_priorities\")` allows this");
+                    .with_help("allow this with `@noWarn(\"duplicate_priorities\")`");
                 self.report.warn("duplicate_priorities", warning);
             }
         }

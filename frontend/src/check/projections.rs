@@ -46,7 +46,8 @@ impl Checker {
                 Form::Positional(parts.iter().map(|(_, part)| part.clone()).collect(), false);
             let tuple = self.settle(Typed { form, ..base })?;
             if tuple.ty == Ty::Literal {
-                bail!(tuple.span, "the type of these braces is not known"; help: "put the type before them, as a cast");
+                bail!(tuple.span, "the type of these braces is not known";
+                    help: "put the type before them, as a cast");
             }
             return field(tuple, position, span);
         }
@@ -171,7 +172,8 @@ impl Checker {
             Ty::Array(_, size) => *size as usize,
             Ty::Record(record) if record.kind() == RecordKind::Tuple => record.fields.len(),
             Ty::Bits { .. } => {
-                bail!(span, "`{}` cannot be indexed", base.ty; help: "to take one bit, write `[n:n]`")
+                bail!(span, "`{}` cannot be indexed", base.ty;
+                    help: "to take one bit, write `[n:n]`")
             }
             _ => bail!(span, "{} cannot be indexed", base.describe()),
         };
@@ -229,7 +231,8 @@ impl Checker {
         let high_bit = self.size(high, "a bound of a slice", limits::WIDTH - 1)?;
         let low_bit = self.size(low, "a bound of a slice", limits::WIDTH - 1)?;
         if low_bit > high_bit {
-            bail!(high.span.to(low.span), "a slice names its high bit first"; help: "write `[{low_bit}:{high_bit}]`");
+            bail!(high.span.to(low.span), "a slice names its high bit first";
+                help: "write `[{low_bit}:{high_bit}]`");
         }
         let low = Typed::constant(Value::Bits(low_bit.into()), Ty::bit(32), low.span);
         self.take_bits(base, low, high_bit - low_bit + 1, span)

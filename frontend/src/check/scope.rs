@@ -86,6 +86,13 @@ impl Context {
 }
 
 impl Entity {
+    pub fn as_action(&self) -> Option<&Rc<Callable>> {
+        match self {
+            Entity::Callables(overloads) => overloads.first().filter(|first| first.is_action()),
+            _ => None,
+        }
+    }
+
     pub fn noun(&self) -> &'static str {
         match self {
             Entity::Value(value) if value.ty.object_kind().is_some() => "an instance",

@@ -5,7 +5,7 @@ use super::scope::{Entity, duplicate, require_distinct};
 use super::typed::Typed;
 use super::types::{ObjectKind, ObjectType, Ty, TypeVar};
 use super::{Checker, nesting};
-use crate::report::Result;
+use crate::report::{Failure, Result};
 use crate::syntax::ast::{self, Ident, Prototype};
 use lang::{BlockId, Direction, FunctionId, Name, Span};
 use std::rc::Rc;
@@ -219,12 +219,12 @@ impl Checker {
                 "move `{}` to the end, or give it a direction",
                 data.name.name
             )));
-            return Err(crate::report::Failure::Reported);
+            return Err(Failure::Reported);
         }
         if is_distinct {
             Ok(params)
         } else {
-            Err(crate::report::Failure::Reported)
+            Err(Failure::Reported)
         }
     }
 
@@ -249,7 +249,7 @@ impl Checker {
         let optional = annotations::find(&written.annotations, "optional");
         if let Some(optional) = optional {
             if matches!(role, Role::Action | Role::Function | Role::Apply) {
-                bail!(optional.name.span, "only an extern, a package or the type of a parser or control can have an optional parameter";
+                bail!(optional.name.span, "code with a body cannot have an optional parameter";
                     help: "give `{}` a default value instead", name.name);
             }
             if written.default.is_some() {

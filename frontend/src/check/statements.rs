@@ -267,7 +267,8 @@ impl Checker {
                 self.coerce(subject, &ty)
             }
             Ty::Applied(_) => {
-                bail!(subject.span, "`switch` cannot be on the whole result of a table"; help: "add `.action_run`")
+                bail!(subject.span, "`switch` cannot be on the whole result of a table";
+                    help: "add `.action_run`")
             }
             _ => bail!(subject.span, "`switch` cannot be on {}", subject.describe();
                 help: "it takes an integer, an enum, an `error` or a table's `action_run`"),

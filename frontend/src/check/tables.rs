@@ -48,7 +48,8 @@ impl Checker {
                 .find(|property| &*property.name.name == wanted)
         };
         let Some(actions) = find("actions") else {
-            bail!(name.span, "table `{}` has no `actions`", name.name; help: "list them: `actions = {{ ... }}`");
+            bail!(name.span, "table `{}` has no `actions`", name.name;
+                help: "list them: `actions = {{ ... }}`");
         };
         check_order(properties, "key", "entries")?;
         check_order(properties, "actions", "default_action")?;
@@ -134,7 +135,7 @@ impl Checker {
                 let value = self.property_value(value, &instance_name)?;
                 let constant = value.value().map(|known| Constant {
                     name: name.clone(),
-                    ty: value.ty.lower(),
+                    ty: value.lowered_type(),
                     value: known.clone(),
                 });
                 table.properties.extend(constant);
@@ -206,11 +207,10 @@ impl Checker {
     }
 
     pub(super) fn action(&mut self, path: &Path) -> Result<Rc<Callable>> {
-        let is_action = |entity: &Entity| matches!(entity, Entity::Callables(overloads) if overloads[0].is_action());
-        let binding = self.lookup_as(path, "action", is_action)?;
-        match &binding.entity {
-            Entity::Callables(overloads) if overloads[0].is_action() => Ok(overloads[0].clone()),
-            _ => Err(binding.is_not("an action", &path.ident)),
+        let binding = self.lookup_as(path, "action", |entity| entity.as_action().is_some())?;
+        match binding.entity.as_action() {
+            Some(action) => Ok(action.clone()),
+            None => Err(binding.is_not("an action", &path.ident)),
         }
     }
 
@@ -284,7 +284,8 @@ impl Checker {
             .iter()
             .position(|listed| listed.function == function)
         else {
-            bail!(call.span, "`{name}` is not among the table's actions"; help: "add it to `actions`");
+            bail!(call.span, "`{name}` is not among the table's actions";
+                help: "add it to `actions`");
         };
         let listed = &table.actions[action];
         let refusal = match (listed.scope, usage) {
@@ -422,11 +423,12 @@ impl Checker {
         let Some(binding) = self.globals.get("NoAction").cloned() else {
             return Ok(self.stand_in_no_action(span));
         };
-        if let Entity::Callables(overloads) = &binding.entity
-            && overloads[0].is_action()
-            && overloads[0].params.is_empty()
+        if let Some(action) = binding
+            .entity
+            .as_action()
+            .filter(|action| action.params.is_empty())
         {
-            let function = self.function_id(&overloads[0], &[], &[], span)?;
+            let function = self.function_id(action, &[], &[], span)?;
             if matches!(&self.program[function].body.kind, StmtKind::Block(body) if body.is_empty())
             {
                 return Ok(function);

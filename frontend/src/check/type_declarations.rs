@@ -4,6 +4,7 @@ use super::scope::{Entity, duplicate, require_distinct};
 use super::typed::Typed;
 use super::types::{Enum, Field, RecordDeclaration, Ty, TypeVar};
 use super::{Checker, fold, nesting};
+use crate::limits;
 use crate::report::Result;
 use crate::syntax::ast::{self, Expr, Ident, TypeRef};
 use lang::{EnumType, RecordKind, Value};
@@ -69,16 +70,17 @@ impl Checker {
         let underlying = underlying
             .map(|written| self.underlying_type(written))
             .transpose()?;
-        let values = self.check_all(members.iter().zip(0..), |this, ((member, value), position)| {
-            match (&underlying, value) {
+        let values = self.check_all(
+            members.iter().zip(0..),
+            |this, ((member, value), position)| match (&underlying, value) {
                 (None, None) => Ok(Value::Member(position)),
                 (Some(ty), Some(value)) => this.enum_value(member, value, ty),
                 (Some(_), None) => bail!(member.span, "`{}` needs a value", member.name;
-                    help: "each member of an enum with an underlying type is written `name = value`"),
-                (None, Some(value)) => bail!(value.span, "only an enum with an underlying type has values";
+                    help: "with an underlying type, each member is `name = value`"),
+                (None, Some(value)) => bail!(value.span, "this enum has no underlying type";
                     help: "declare it as `enum bit<8> {}`, for example", name.name),
-            }
-        })?;
+            },
+        )?;
         let names = || members.iter().map(|(member, _)| member.name.clone());
         let lowered = match &underlying {
             Some(ty) => ty.lower(),
@@ -142,11 +144,11 @@ impl Checker {
             Ty::New(new) => Some(&new.1),
             _ => None,
         });
-        if chain.count() > crate::limits::TYPE_DEPTH as usize {
+        if chain.count() > limits::TYPE_DEPTH as usize {
             bail!(
                 written.span,
                 "this type is nested more than {} deep",
-                crate::limits::TYPE_DEPTH
+                limits::TYPE_DEPTH
             );
         }
         Ok(Entity::Type(

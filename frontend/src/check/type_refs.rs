@@ -3,7 +3,7 @@
 use super::scope::Entity;
 use super::typed::Known;
 use super::types::{Ty, TypeVar};
-use super::{Checker, fold, nesting};
+use super::{Checker, HEAVY_TERM, fold, nesting};
 use crate::limits;
 use crate::report::{Result, counted};
 use crate::syntax::ast::{Expr, Path, TypeKind, TypeRef};
@@ -91,7 +91,7 @@ impl Checker {
         if !measure.is_open {
             return Ok(generic.clone());
         }
-        self.spend_terms(measure.nodes as usize, span)?;
+        self.spend_terms(HEAVY_TERM * measure.nodes as usize, span)?;
         let ty = generic.substitute(params, args);
         nesting::check_specialized(generic, &ty, span)?;
         Ok(ty)
@@ -111,6 +111,16 @@ impl Checker {
             Known::Value(value) => Ok(fold::number(value, &typed.ty)),
             Known::Later => bail!(expr.span, "{what} cannot depend on a parameter"),
             Known::No => bail!(expr.span, "{what} must be known at compile time"),
+        }
+    }
+
+    /// A number that is known at compile time and not negative. `None` only in the draft.
+    pub(super) fn count(&mut self, expr: &Expr, what: &str) -> Result<Option<u64>> {
+        let count = self.expr(expr)?;
+        let count = self.unsigned(count, what)?;
+        match self.known_value(&count, what)?.map(|value| value.to_u64()) {
+            Some(None) => bail!(expr.span, "{what} must fit in 64 bits"),
+            count => Ok(count.flatten()),
         }
     }
 

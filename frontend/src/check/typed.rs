@@ -167,11 +167,17 @@ impl Typed {
         }
     }
 
+    pub fn lowered_type(&self) -> lang::Type {
+        self.value()
+            .map_or_else(|| self.ty.lower(), |value| self.ty.lower_constant(value))
+    }
+
     pub fn into_expr(self) -> Result<Expr> {
+        let ty = self.lowered_type();
         match self.form {
             Form::Term(kind) => Ok(Expr {
                 kind,
-                ty: self.ty.lower(),
+                ty,
                 span: self.span,
             }),
             Form::Statement(_) => bail!(self.span, "this call returns nothing"),

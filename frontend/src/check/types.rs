@@ -2,7 +2,6 @@
 
 use lang::{Name, RecordKind, Span, Value};
 use rustc_hash::FxHashMap;
-use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -259,28 +258,63 @@ impl Ty {
         }
     }
 
+    /// The type of a constant at run time. Lists within a list can differ in length,
+    /// so a list of lists becomes a tuple.
+    pub fn lower_constant(&self, value: &Value) -> lang::Type {
+        match (self, value) {
+            (Ty::List(element, _), Value::Composite(parts))
+                if matches!(**element, Ty::List(..)) =>
+            {
+                let field = |(at, part): (usize, _)| {
+                    lang::Field::new(at.to_string(), element.lower_constant(part))
+                };
+                lang::Type::record(
+                    RecordKind::Tuple,
+                    "tuple",
+                    parts.iter().enumerate().map(field).collect(),
+                )
+            }
+            (Ty::List(element, _), Value::Composite(parts)) => {
+                Ty::List(element.clone(), parts.len() as u32).lower()
+            }
+            _ => self.lower(),
+        }
+    }
+
     /// The type with each type parameter and hole replaced as `replace` says.
     pub fn map(&self, replace: &impl Fn(&Ty) -> Option<Ty>) -> Ty {
+        self.map_shared(replace, &mut FxHashMap::default())
+    }
+
+    /// A type argument is also the type of a field, so records recur. Each is mapped once.
+    fn map_shared(
+        &self,
+        replace: &impl Fn(&Ty) -> Option<Ty>,
+        done: &mut FxHashMap<*const Record, Ty>,
+    ) -> Ty {
         if !self.measure().is_open {
             return self.clone();
         }
-        let all = |types: &[Ty]| types.iter().map(|ty| ty.map(replace)).collect::<Vec<_>>();
+        if let Ty::Record(record) = self
+            && let Some(mapped) = done.get(&Rc::as_ptr(record))
+        {
+            return mapped.clone();
+        }
+        let mut map = |ty: &Ty| ty.map_shared(replace, done);
         match self {
-            Ty::Record(record) if record.declaration.is_none() => Ty::tuple(all(&record.args)),
             Ty::Record(record) => {
+                let args = record.args.iter().map(&mut map).collect();
                 let fields = record.fields.iter().map(|field| Field {
-                    ty: field.ty.map(replace),
+                    ty: map(&field.ty),
                     ..field.clone()
                 });
-                Ty::record(
-                    record.declaration.clone(),
-                    all(&record.args),
-                    fields.collect(),
-                )
+                let mapped = Ty::record(record.declaration.clone(), args, fields.collect());
+                done.insert(Rc::as_ptr(record), mapped.clone());
+                mapped
             }
-            Ty::Array(element, size) => Ty::Array(element.map(replace).into(), *size),
-            Ty::List(element, length) => Ty::List(element.map(replace).into(), *length),
-            Ty::Object(object, args) => Ty::Object(object.clone(), all(args).into()),
+            Ty::Array(element, size) => Ty::Array(map(element).into(), *size),
+            Ty::List(element, length) => Ty::List(map(element).into(), *length),
+            Ty::Object(object, args) => Ty::Object(object.clone(), args.iter().map(map).collect()),
             _ => replace(self).unwrap_or_else(|| self.clone()),
         }
     }
@@ -402,32 +436,5 @@ impl PartialEq for Ty {
             (Ty::Hole(a), Ty::Hole(b)) => a == b,
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
-    }
-}
-
-impl fmt::Display for Ty {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let name: &str = match self {
-            Ty::Array(element, size) => return write!(f, "{element}[{size}]"),
-            Ty::Record(record) => match &record.declaration {
-                Some(declaration) => &declaration.name,
-                None if record.args.is_empty() => "tuple<>",
-                None => "tuple",
-            },
-            Ty::Enum(declared) => &declared.name,
-            Ty::New(new) => &new.0,
-            Ty::Object(object, _) => &object.name,
-            Ty::Var(name) => name,
-            Ty::List(..) => "list",
-            Ty::MatchKind => "match_kind",
-            Ty::Hole(_) | Ty::DontCare => "_",
-            Ty::Literal => "{...}",
-            _ => return self.lower().fmt(f),
-        };
-        f.write_str(name)?;
-        for (position, arg) in self.arguments().iter().enumerate() {
-            write!(f, "{}{arg}", if position == 0 { "<" } else { ", " })?;
-        }
-        f.write_str(if self.arguments().is_empty() { "" } else { ">" })
     }
 }

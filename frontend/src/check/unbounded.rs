@@ -69,7 +69,7 @@ pub fn binary(op: BinaryOp, left: Typed, right: Typed, span: Span) -> Result<Typ
         Mul => (a + b, false),
         Eq | Ne | Lt | Le | Gt | Ge => (a.max(b), true),
         _ => {
-            bail!(span, "`{}` on an `int` that is not known at compile time is not supported", op.symbol();
+            bail!(span, "`{}` on an `int` at run time is not supported", op.symbol();
             help: "cast it to a fixed-width type first")
         }
     };

@@ -53,23 +53,20 @@ impl Mistake {
         }
     }
 
-    /// The start of the next top-level declaration. A missing or extra brace makes
-    /// the boundaries unreliable, so only one before a keyword in column one counts.
+    /// The start of the next top-level declaration. An extra `}` makes the boundaries
+    /// unreliable, so only one before a keyword that no body can have counts.
     pub fn resume_at(&self, outline: &Outline) -> Option<usize> {
-        let starts_declaration = |token: &Token| {
-            let keywords = [
-                "header", "struct", "parser", "control", "extern", "typedef", "enum",
-            ];
-            token.starts_line && keywords.contains(&token.text)
-        };
-        let later = outline
+        let keywords = [
+            "header", "struct", "parser", "control", "extern", "typedef", "enum",
+        ];
+        let starts_declaration =
+            |token: &Token| token.starts_line && keywords.contains(&token.text);
+        let mut later = outline
             .boundaries
             .iter()
             .copied()
             .filter(|at| *at > self.offset);
-        later
-            .into_iter()
-            .find(|at| outline.token(*at).is_some_and(starts_declaration))
+        later.find(|at| outline.token(*at).is_some_and(starts_declaration))
     }
 
     pub fn explain(&self, outline: &Outline) -> Diagnostic {
@@ -84,7 +81,7 @@ impl Mistake {
         }
         let shown: String = found.text.chars().take(40).collect();
         let mut error = error!(found.span, "expected {expected}, found `{shown}`");
-        if let Some(keyword) = self.misspelt_keyword(outline, &error) {
+        if let Some(keyword) = self.misspelt_keyword(outline) {
             return keyword;
         }
         if self.expected.contains(&Rule::SEMICOLON) && found.starts_line {
@@ -108,16 +105,28 @@ impl Mistake {
         }
     }
 
-    /// `contrl c() {` reads as a type and a name, so the error shows a few tokens later.
-    fn misspelt_keyword(&self, outline: &Outline, error: &Diagnostic) -> Option<Diagnostic> {
-        let before = &outline.text[..self.offset];
-        let start = before.rfind([';', '{', '}']).map_or(0, |at| at + 2);
-        let word = outline
-            .token(start)
-            .filter(|_| outline.text[start..].starts_with("x "))?;
-        let mut found = suggest(error.clone(), word.text, LEADING_KEYWORDS.iter().copied());
-        let help = found.help.take()?;
-        Some(found.with_help(format!("`{}` is not a keyword; {help}", word.text)))
+    /// `contrl c() {` reads as a type and a name, so the grammar fails only later on.
+    /// The cause is at the start of this declaration, or of this statement.
+    fn misspelt_keyword(&self, outline: &Outline) -> Option<Diagnostic> {
+        let declaration = outline
+            .boundaries
+            .iter()
+            .copied()
+            .rfind(|at| *at <= self.offset);
+        let statement = outline.text[..self.offset]
+            .rfind([';', '{', '}'])
+            .map(|at| at + 2);
+        [declaration, statement].into_iter().find_map(|start| {
+            let start = start.unwrap_or(0);
+            let shapes = ["x x ", "x T ", "x { ", "x = { "];
+            let looks_like_one = shapes
+                .iter()
+                .any(|shape| outline.text[start..].starts_with(shape));
+            let word = outline.token(start).filter(|_| looks_like_one)?;
+            let error = error!(word.span, "`{}` is not a keyword or a type", word.text);
+            Some(suggest(error, word.text, LEADING_KEYWORDS.iter().copied()))
+                .filter(|error| error.help.is_some())
+        })
     }
 
     fn expectation(&self) -> String {

@@ -311,13 +311,20 @@ impl<'a> Scanner<'a> {
             // The branches of `?` nest like those of `if`.
             "?" => self.open_statement(token.span)?,
             "," => self.close_statements(),
-            ")" | "]" | "}" => {
+            ")" | "]" => {
                 self.close();
-                self.last = match token.text {
-                    ")" => Last::Paren,
-                    "]" => Last::Bracket,
-                    _ => Last::Other,
+                self.last = if token.text == ")" {
+                    Last::Paren
+                } else {
+                    Last::Bracket
                 };
+            }
+            // A bracket left open within the braces must not hide the declarations after them.
+            "}" => {
+                while self
+                    .close()
+                    .is_some_and(|bracket| bracket != Bracket::Curly)
+                {}
             }
             "." => {
                 let follows_value = matches!(
@@ -396,12 +403,12 @@ impl<'a> Scanner<'a> {
         check_nesting(self.nesting, span)
     }
 
-    fn close(&mut self) {
-        if let Some((_, outer_statements)) = self.brackets.pop() {
-            self.nesting -= 1 + self.open_statements;
-            self.open_statements = outer_statements;
-            self.scope = self.scope.min(self.brackets.len());
-        }
+    fn close(&mut self) -> Option<Bracket> {
+        let (bracket, outer_statements) = self.brackets.pop()?;
+        self.nesting -= 1 + self.open_statements;
+        self.open_statements = outer_statements;
+        self.scope = self.scope.min(self.brackets.len());
+        Some(bracket)
     }
 
     fn open_statement(&mut self, span: Span) -> Result<()> {
