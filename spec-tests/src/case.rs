@@ -185,11 +185,13 @@ impl Case {
         }
         let mut sources = program.sources.clone();
         let file = sources.add("test.stf", self.stf());
-        let report =
-            match oracle::run_test(&program, &audited(), &Script::new(&sources, file), true) {
-                Ok(report) => report,
-                Err(error) => return same_lines(self.get("fault"), &error.message),
-            };
+        // A run up to a limit is too long to audit.
+        let mut config = audited();
+        config.small_step.audit = self.get("fault").is_none();
+        let report = match oracle::run_test(&program, &config, &Script::new(&sources, file), true) {
+            Ok(report) => report,
+            Err(error) => return same_lines(self.get("fault"), &error.message),
+        };
         let (errors, warnings): (Vec<_>, Vec<_>) =
             report.diagnostics.into_iter().partition(|it| it.is_error());
         same_lines(

@@ -212,8 +212,15 @@ impl Generator {
         percent: usize,
         mut make: impl FnMut(&mut Self) -> T,
     ) -> Vec<T> {
-        let mut item = |generator: &mut Self| generator.chance(percent).then(|| make(generator));
-        (0..most).map_while(|_| self.part(&mut item)).collect()
+        let mut items = Vec::new();
+        // A full list also ends with a choice, which becomes its end when an item is deleted.
+        while let Some(item) = self.part(|it| {
+            let limit = if items.len() < most { 100 } else { 1 };
+            (it.below(limit) >= 100 - percent).then(|| make(it))
+        }) {
+            items.push(item);
+        }
+        items
     }
 
     fn each(&mut self, most: usize, percent: usize, make: impl FnMut(&mut Self)) {

@@ -153,9 +153,12 @@ impl Generator {
         if cases.is_empty() || !self.chance(15) {
             cases.push("default".into());
         }
+        // The last case leads on, so that no loop is without a way out.
+        let last = cases.pop().map(|case| format!("{case}: {};\n", targets[0]));
         let cases: String = cases
             .iter()
             .map(|case| format!("{case}: {};\n", self.one_of(targets)))
+            .chain(last)
             .collect();
         format!("transition select({}) {{\n{cases}}}\n", keys.join(", "))
     }
