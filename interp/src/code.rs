@@ -57,6 +57,7 @@ pub struct Test {
     pub to: Label,
 }
 
+#[repr(u8)]
 pub enum Op {
     Move {
         to: Slot,
@@ -161,6 +162,11 @@ pub enum Op {
     Unwind,
     /// Looks the keys up, fills in the result and the action's data, and jumps to the action.
     LookUp(u32),
+    /// A `Call` of a routine that is just a `LookUp`.
+    Apply {
+        table: u32,
+        resume: Label,
+    },
     Extern {
         call: u32,
         frame: Slot,

@@ -66,6 +66,9 @@ impl Engine {
         packets: &mut Packets,
         host: &mut impl Host,
     ) -> Result<Outcome, Box<Fault>> {
+        if let code::Op::Return = self.code.ops[self.code.entries[invocation].0 as usize] {
+            return Ok(Outcome::Done);
+        }
         self.frames.clear();
         vm::run(
             &self.code,

@@ -49,11 +49,14 @@ impl Memory<'_> {
     fn copy(&mut self, to: Slot, from: Slot, len: u32) {
         match len {
             1 => self[to] = self[from],
+            2 => (self[to], self[to + 1]) = (self[from], self[from + 1]),
             _ => self.0.copy_within(span(from, len), to as usize),
         }
     }
 }
 
+/// Kept apart from its caller, so that the loop has the processor's registers to itself.
+#[inline(never)]
 pub fn run(
     code: &Code,
     invocation: usize,
@@ -214,6 +217,15 @@ pub fn run(
             Op::LookUp(table) => {
                 let id = TableId(*table as usize);
                 count!(1);
+                next = code.tables[id.0].apply(id, memory.0, packets, host);
+            }
+            Op::Apply { table, resume } => {
+                let id = TableId(*table as usize);
+                count!(1);
+                frames.push(Frame {
+                    resume: *resume,
+                    cleanup: next,
+                });
                 next = code.tables[id.0].apply(id, memory.0, packets, host);
             }
             Op::Extern { call, frame, len } => {

@@ -39,6 +39,7 @@ impl Value {
 }
 
 /// The number whose `width` low bits are set.
+#[inline]
 pub fn ones(width: u32) -> UBig {
     match width {
         0..128 => UBig::from((1u128 << width) - 1),

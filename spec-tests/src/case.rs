@@ -2,7 +2,8 @@
 //!
 //! A case starts with `## NAME`, and has `key: text` lines; indented lines go on with the last
 //! key. These keys fill the holes of [`TEMPLATE`]: `top`, `meta`, `before`, `parser`, `states`,
-//! `verify`, `locals`, `apply`, `egress`, `update` and `deparser`. `program` replaces it.
+//! `verify`, `locals`, `apply`, `egress`, `update` and `deparser`. `program` replaces it,
+//! and `architecture: psa` selects one with only `locals`, `apply` and `egress`.
 //!
 //! | Key | Meaning |
 //! | --- | --- |
@@ -47,14 +48,89 @@ control D(packet_out pkt, in headers_t hdr) { apply { pkt.emit(hdr); $deparser }
 V1Switch(P(), V(), I(), E(), U(), D()) main;
 ";
 
+const PSA_TEMPLATE: &str = "\
+#include <core.p4>
+#include <psa.p4>
+header h_t { bit<8> a; bit<8> b; }
+header g_t { bit<8> c; }
+struct headers_t { h_t h; g_t g; }
+struct bridge_t { bit<8> note; }
+bit<8> path(in PSA_PacketPath_t p) {
+    if (p == PSA_PacketPath_t.NORMAL_UNICAST) return 1;
+    if (p == PSA_PacketPath_t.NORMAL_MULTICAST) return 2;
+    if (p == PSA_PacketPath_t.CLONE_I2E) return 3;
+    if (p == PSA_PacketPath_t.CLONE_E2E) return 4;
+    if (p == PSA_PacketPath_t.RESUBMIT) return 5;
+    return p == PSA_PacketPath_t.RECIRCULATE ? 8w6 : 8w0;
+}
+parser IP(packet_in pkt, out headers_t hdr, inout bridge_t meta,
+          in psa_ingress_parser_input_metadata_t istd, in bridge_t resubmitted, in bridge_t looped) {
+    state start {
+        if (path(istd.packet_path) == 5) meta = resubmitted;
+        if (path(istd.packet_path) == 6) meta = looped;
+        pkt.extract(hdr.h);
+        transition accept;
+    }
+}
+control I(inout headers_t hdr, inout bridge_t meta, in psa_ingress_input_metadata_t istd,
+          inout psa_ingress_output_metadata_t ostd) { $locals apply { $apply } }
+control ID(packet_out pkt, out bridge_t clone, out bridge_t resubmit, out bridge_t normal,
+           inout headers_t hdr, in bridge_t meta, in psa_ingress_output_metadata_t istd) {
+    apply {
+        if (psa_clone_i2e(istd)) clone = meta;
+        if (psa_resubmit(istd)) resubmit = meta;
+        if (psa_normal(istd)) normal = meta;
+        pkt.emit(hdr);
+    }
+}
+parser EP(packet_in pkt, out headers_t hdr, inout bridge_t meta,
+          in psa_egress_parser_input_metadata_t istd, in bridge_t normal, in bridge_t i2e, in bridge_t e2e) {
+    state start {
+        meta = path(istd.packet_path) == 3 ? i2e : path(istd.packet_path) == 4 ? e2e : normal;
+        pkt.extract(hdr.h);
+        transition accept;
+    }
+}
+control E(inout headers_t hdr, inout bridge_t meta, in psa_egress_input_metadata_t istd,
+          inout psa_egress_output_metadata_t ostd) { apply { $egress } }
+control ED(packet_out pkt, out bridge_t clone, out bridge_t loop, inout headers_t hdr, in bridge_t meta,
+           in psa_egress_output_metadata_t istd, in psa_egress_deparser_input_metadata_t edstd) {
+    apply {
+        if (psa_clone_e2e(istd)) clone = meta;
+        if (psa_recirculate(istd, edstd)) loop = meta;
+        pkt.emit(hdr);
+    }
+}
+PSA_Switch(IngressPipeline(IP(), I(), ID()), PacketReplicationEngine(),
+           EgressPipeline(EP(), E(), ED()), BufferingQueueingEngine()) main;
+";
+
 const HOLES: [&str; 11] = [
     "top", "meta", "before", "parser", "states", "verify", "locals", "apply", "egress", "update",
     "deparser",
 ];
 
-const OTHER_KEYS: [&str; 19] = [
-    "program", "entries", "in", "out", "stf", "error", "mask", "open", "notices", "cells",
-    "rejected", "fault", "failure", "refused", "doubted", "warnings", "ways", "without", "witness",
+const OTHER_KEYS: [&str; 20] = [
+    "architecture",
+    "program",
+    "entries",
+    "in",
+    "out",
+    "stf",
+    "error",
+    "mask",
+    "open",
+    "notices",
+    "cells",
+    "rejected",
+    "fault",
+    "failure",
+    "refused",
+    "doubted",
+    "warnings",
+    "ways",
+    "without",
+    "witness",
 ];
 
 pub struct Case {
@@ -137,6 +213,11 @@ impl Case {
         if let Some(program) = self.get("program") {
             return program.to_owned();
         }
+        let template = if self.get("architecture") == Some("psa") {
+            PSA_TEMPLATE
+        } else {
+            TEMPLATE
+        };
         let fill = |text: String, hole: &&str| {
             let code = self.get(hole).unwrap_or_default();
             let ending = if *hole == "parser" && !code.contains("transition") {
@@ -151,7 +232,7 @@ impl Case {
         };
         HOLES
             .iter()
-            .fold(TEMPLATE.to_owned(), fill)
+            .fold(template.to_owned(), fill)
             .replace("$error", &self.get("error").map(guard).unwrap_or_default())
     }
 

@@ -21,3 +21,8 @@ fn tables() {
 fn control_plane() {
     check_all(include_str!("../cases/control-plane.txt"));
 }
+
+#[test]
+fn psa() {
+    check_all(include_str!("../cases/psa.txt"));
+}

@@ -9,6 +9,7 @@ mod conditions;
 mod expressions;
 mod parsers;
 mod places;
+mod shortcuts;
 mod statements;
 
 use crate::code::{Code, Errors, Label, Op, Slot};
@@ -166,6 +167,7 @@ impl Compiler<'_> {
             .iter_mut()
             .flat_map(|table| &mut table.actions);
         actions.for_each(|action| action.code = position(action.code));
+        shortcuts::take_shortcuts(&mut self.code);
         (self.code, self.memory)
     }
 }

@@ -20,6 +20,7 @@ pub fn words_for(width: u32) -> usize {
 }
 
 /// The number that `words` spell, low word first.
+#[inline]
 pub fn number_from_words(words: &[u64]) -> UBig {
     match *words {
         [word] => UBig::from(word),
@@ -34,7 +35,12 @@ pub fn number_from_words(words: &[u64]) -> UBig {
 }
 
 /// Fills `words` with the low bits of `number`.
+#[inline]
 pub fn number_to_words(number: &UBig, words: &mut [u64]) {
+    if let ([word], Ok(small)) = (&mut *words, u64::try_from(number)) {
+        *word = small;
+        return;
+    }
     words.fill(0);
     if let Ok(small) = u128::try_from(number) {
         let halves = [small as u64, (small >> 64) as u64];

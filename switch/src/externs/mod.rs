@@ -263,7 +263,7 @@ pub fn table_objects(table: &lang::Table) -> Vec<ObjectId> {
 }
 
 impl Host for Externs {
-    #[inline]
+    #[inline(always)]
     fn call(
         &mut self,
         id: ExternCallId,
