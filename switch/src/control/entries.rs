@@ -289,9 +289,7 @@ impl Switch {
                 new.keys.len()
             );
         }
-        let check = |(key, given): (&lang::Key, _)| {
-            values::key_set(given, &key.expr.ty, &key.match_kind, &key.name)
-        };
+        let check = |(key, given)| values::table_key_set(given, key);
         let matches = table
             .match_keys()
             .zip(&new.keys)

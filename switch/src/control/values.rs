@@ -2,7 +2,9 @@
 
 use super::{Refusal, refuse};
 use dashu_int::ops::BitTest;
-use lang::{Function, IBig, Match, Program, Type, UBig, Value, ValueSet, ones};
+use lang::{
+    BinaryOp, ExprKind, Function, IBig, Key, Match, Program, Type, UBig, Value, ValueSet, ones,
+};
 
 /// What an entry says about one key. A negative number is for an `int<W>`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,7 +33,7 @@ pub fn pattern(number: &IBig, ty: &Type, name: &str) -> Result<UBig, Refusal> {
 }
 
 /// The set that `given` means for a key of this type and match kind.
-pub fn key_set(given: &KeyMatch, ty: &Type, kind: &str, name: &str) -> Result<Match, Refusal> {
+fn key_set(given: &KeyMatch, ty: &Type, kind: &str, name: &str) -> Result<Match, Refusal> {
     let width = ty.scalar_width().unwrap_or(0);
     let bits = |number| pattern(number, ty, name);
     let (value, mask) = match given {
@@ -73,6 +75,22 @@ pub fn key_set(given: &KeyMatch, ty: &Type, kind: &str, name: &str) -> Result<Ma
         }
         _ => Ok(Match::masked(value, mask)),
     }
+}
+
+/// The set that `given` means for a table's key. As in BMv2, the value for a key `x & MASK`
+/// is masked too, so an entry may give all of `x`.
+pub fn table_key_set(given: &KeyMatch, key: &Key) -> Result<Match, Refusal> {
+    let mut set = key_set(given, &key.expr.ty, &key.match_kind, &key.name)?;
+    if let (ExprKind::Binary(BinaryOp::BitAnd, left, right), Match::Masked { value, .. }) =
+        (&key.expr.kind, &mut set)
+    {
+        for operand in [left, right] {
+            if let ExprKind::Const(Value::Bits(mask)) = &operand.kind {
+                *value &= mask;
+            }
+        }
+    }
+    Ok(set)
 }
 
 pub fn element(set: &ValueSet, given: &[KeyMatch]) -> Result<Vec<Match>, Refusal> {
