@@ -1,4 +1,4 @@
-//! What p4step's own tests are made with: small cases written by hand, and generated programs.
+//! What p4step's own tests are made with: small written cases, and generated programs.
 
 pub mod case;
 pub mod generator;
