@@ -413,6 +413,18 @@ impl Switch {
         Ok(())
     }
 
+    /// The entries that a table has now.
+    pub fn entries(&mut self, id: TableId) -> Vec<Entry> {
+        self.control.publish(&mut self.units);
+        self.control.tables[id.0].entries().cloned().collect()
+    }
+
+    /// The default action that a table has now.
+    pub fn default_action(&mut self, id: TableId) -> ActionCall {
+        self.control.publish(&mut self.units);
+        self.control.tables[id.0].default.clone()
+    }
+
     /// The position of an entry, which its direct counters and meters go by.
     pub(super) fn entry_position(&self, id: TableId, handle: usize) -> Result<usize, Refusal> {
         self.control.tables[id.0].position(&self.program[id], handle)
