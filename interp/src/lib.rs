@@ -29,16 +29,26 @@ pub struct Engine {
 
 impl Engine {
     /// Loads `program` for an architecture whose variables take up `words` words.
-    pub fn new(program: &Program, invocations: &[Invocation], words: usize) -> Engine {
-        let (code, words) = compile::compile(program, invocations, words);
-        Engine {
+    /// Fails, with the reason, if it needs too much memory.
+    pub fn new(
+        program: &Program,
+        invocations: &[Invocation],
+        words: usize,
+    ) -> Result<Engine, String> {
+        let Some((code, words)) = compile::compile(program, invocations, words) else {
+            let limit = compile::MAX_WORDS >> 17;
+            return Err(format!(
+                "the values in this program take up more than the fast engine's {limit} MiB"
+            ));
+        };
+        Ok(Engine {
             code,
             store: Store {
                 words,
                 unspecified: Vec::new(),
             },
             frames: Vec::new(),
-        }
+        })
     }
 
     /// Starts with the architecture's variables. The rest is the engine's own.

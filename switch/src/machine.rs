@@ -101,7 +101,11 @@ impl Unit {
         let (words, calls) = (builder.words(), &builder.invocations);
         let core = Core {
             engine: match engine {
-                EngineKind::Fast => Engine::Fast(interp::Engine::new(program, calls, words)),
+                EngineKind::Fast => Engine::Fast(
+                    interp::Engine::new(program, calls, words).map_err(|reason| {
+                        Diagnostic::error(main.span, reason).with_help("try `--engine small`")
+                    })?,
+                ),
                 _ => {
                     let options = config.small_step.clone();
                     Engine::Small(Box::new(semantics::Engine::new(

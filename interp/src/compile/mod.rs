@@ -14,11 +14,22 @@ mod statements;
 
 use crate::code::{Code, Errors, Label, Op, Slot};
 use lang::target::Invocation;
-use lang::{Program, Type, Value, Var};
+use lang::{Callee, ExprKind, Program, StmtKind, Type, Value, Var};
 use std::collections::HashMap;
 
+/// 256 MiB.
+pub const MAX_WORDS: usize = 1 << 25;
+
 /// The code, and the first contents of memory, which starts with `reserved` words.
-pub fn compile(program: &Program, invocations: &[Invocation], reserved: usize) -> (Code, Vec<u64>) {
+/// `None` if that would be more than [`MAX_WORDS`].
+pub fn compile(
+    program: &Program,
+    invocations: &[Invocation],
+    reserved: usize,
+) -> Option<(Code, Vec<u64>)> {
+    if words_needed(program).saturating_add(reserved) > MAX_WORDS {
+        return None;
+    }
     let error = |name| program.error_code(name).unwrap_or(0);
     let errors = Errors {
         packet_too_short: error("PacketTooShort"),
@@ -44,7 +55,34 @@ pub fn compile(program: &Program, invocations: &[Invocation], reserved: usize) -
         result: 0,
     };
     compiler.program(invocations);
-    compiler.finish()
+    Some(compiler.finish())
+}
+
+/// An estimate of the memory for a program's variables, constants and temporaries, since
+/// each has its own place.
+fn words_needed(program: &Program) -> usize {
+    let params = program.blocks.iter().flat_map(|block| &block.params);
+    let params = params.chain(
+        program
+            .functions
+            .iter()
+            .flat_map(|function| &function.params),
+    );
+    let mut words: usize = params.map(|param| param.var.ty.words()).sum();
+    program.walk_statements(&mut |stmt| match &stmt.kind {
+        StmtKind::Declare(var, _) => words += var.ty.words(),
+        StmtKind::ForEach { array, .. } => words += array.ty.words(),
+        StmtKind::Extract {
+            ty, target: None, ..
+        } => words += ty.words(),
+        _ => {}
+    });
+    program.walk_expressions(&mut |expr| match &expr.kind {
+        ExprKind::Var(_) | ExprKind::Field(..) => {}
+        ExprKind::Call(Callee::Extern(call), _) => words += program[*call].words(),
+        _ => words += expr.ty.words(),
+    });
+    words
 }
 
 struct Compiler<'p> {
