@@ -1,11 +1,23 @@
-//! The files that drive a switch: STF tests, entry files and packet captures.
+//! p4step as a test oracle: the files that drive a switch (STF tests, entry files and packet
+//! captures), tests generated for a program, and differential runs against other implementations.
 
+mod case;
+pub mod diff;
+mod error;
+pub mod generate;
+mod layout;
 mod mismatch;
 pub mod pcap;
 mod script;
+mod shard;
+mod smt;
+mod symbolic;
 mod test;
 
+pub use case::Case;
+pub use error::Error;
 pub use script::{Log, Script};
+pub use shard::Shard;
 pub use test::{TestReport, run_test};
 
 /// Bytes as hex digits.

@@ -2,13 +2,13 @@
 
 use crate::script::{Expectation, Script};
 use crate::test::Received;
-use crate::to_hex;
+use crate::{layout, to_hex};
 use lang::{Diagnostic, Program, Span, UBig};
-use semantics::{EmittedField, Event};
+use semantics::EmittedField;
 use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::Arc;
-use switch::{Config, EngineKind, Switch, Trace};
+use switch::{Config, EngineKind, Switch};
 
 const NIBBLES_PER_ROW: usize = 64;
 const MAX_ROWS: usize = 8;
@@ -43,23 +43,11 @@ impl<'a> Explainer<'a> {
         };
         // A fault would have ended the test before it came to comparing packets.
         let _ = self.script.play(&mut switch, |switch, input, line| {
-            let (mut fields, mut copy) = (Vec::new(), 0);
-            let mut observe = |trace: Trace| match trace {
-                Trace::Move { block: Some(_), .. } => fields.clear(),
-                Trace::Move { rule, .. } if rule.name == "ARCH_SEND" => {
-                    layouts.insert((line, copy), std::mem::take(&mut fields));
-                    copy += 1;
-                }
-                Trace::Step(step) => {
-                    for event in step.nodes().flat_map(|node| node.events()) {
-                        if let Event::Emit { fields: more } = event {
-                            fields.extend_from_slice(more);
-                        }
-                    }
-                }
-                _ => {}
-            };
-            switch.trace(input, &mut observe).map(<[_]>::len)
+            let mut seen = layout::Layouts::default();
+            let sent = switch.trace(input, &mut |trace| seen.observe(&trace));
+            let numbered = seen.sent.into_iter().enumerate();
+            layouts.extend(numbered.map(|(copy, fields)| ((line, copy), fields)));
+            sent.map(<[_]>::len)
         });
         layouts
     }
