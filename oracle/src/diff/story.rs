@@ -108,6 +108,7 @@ impl<'a> Story<'a> {
             ("STMT_COND3" | "E_COND_FALSE" | "STMT_VERIFY_4", _) => {
                 format!("{} does not hold", quoted())
             }
+            ("E_INDEX_OUT" | "STMT_ASS_INDEX_OUT", _) => node.conditions().join(", "),
             ("STMT_EXIT", _) => "exit".into(),
             _ if rule.ends_with("_FAIL") || rule == "LV_NEXT_FULL" || rule == "E_STACK_BOUNDS" => {
                 format!("{}: {}", quoted(), node.status(self.program))

@@ -23,6 +23,9 @@ const VARIATIONS_PER_TEST: usize = 3;
 const MAX_BOUNDARIES: usize = 200;
 
 const OUT_OF_TIME: &str = "the time ran out";
+const NO_ANSWER: &str = "the solver found no answer in time";
+const IMPRACTICAL: &str = "it needs what tests avoid: a packet that is empty or over 1500 bytes, \
+    port 511, a mirror session above 32766, or a failed `assert`";
 
 /// How much a test would show of a fault on its way, from least to most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -136,7 +139,8 @@ impl<'a> Search<'a> {
 
     fn settle(&mut self, goal: Goal) -> Result<Verdict, Error> {
         let condition = self.ours.goals.get(&goal).copied();
-        let mut wishes = self.wishes(condition.unwrap_or(self.terms.truth(false)));
+        let condition = condition.unwrap_or(self.terms.truth(false));
+        let mut wishes = self.wishes(condition);
         let weakest = wishes[wishes.len() - 1].1;
         if matches!(goal, Goal::Error { .. }) && wishes.len() > 1 {
             wishes.remove(0);
@@ -151,7 +155,7 @@ impl<'a> Search<'a> {
             }
             match self.solve(formula)? {
                 Answer::Found(model) => obstacle = self.try_model(goal, model)?,
-                Answer::Unknown => obstacle = Some("the solver found no answer in time".into()),
+                Answer::Unknown => obstacle = Some(NO_ANSWER.into()),
                 Answer::Impossible => {
                     let asks_once = at == 0 && !self.covered.contains_key(&goal);
                     if asks_once && matches!(self.solve(weakest)?, Answer::Impossible) {
@@ -160,9 +164,12 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        match (self.covered.get(&goal), obstacle) {
-            (Some((_, test)), _) => Ok(Verdict::Covered(*test)),
+        match (self.covered.get(&goal).copied(), obstacle) {
+            (Some((_, test)), _) => Ok(Verdict::Covered(test)),
             (None, Some(obstacle)) => Ok(Verdict::GaveUp(obstacle)),
+            (None, None) if matches!(self.solve(condition)?, Answer::Found(_)) => {
+                Ok(Verdict::GaveUp(IMPRACTICAL.into()))
+            }
             (None, None) => self.prove_unreachable(goal),
         }
     }
@@ -244,7 +251,7 @@ impl<'a> Search<'a> {
         let answer = self.solve(condition.unwrap_or(self.terms.truth(false)))?;
         Ok(match answer {
             Answer::Impossible => Verdict::Unreachable,
-            Answer::Unknown => Verdict::GaveUp("the solver found no answer in time".into()),
+            Answer::Unknown => Verdict::GaveUp(NO_ANSWER.into()),
             Answer::Found(_) => Verdict::GaveUp(
                 "it may be reached only with what a test cannot set, such as an unspecified \
                  value, a meter's colour or a queue's depth"

@@ -1,9 +1,9 @@
 //! Values for the unknowns of a formula, as random as the formula allows.
 
-use super::term::{Id, Kind, Node, Term};
+use super::term::{Id, Kind, Node, Op, Term};
 use fastrand::Rng;
 use lang::{UBig, ones};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, VecDeque};
 
 /// How many values from its usual range an unknown is offered.
 const RANGE_TRIES: usize = 6;
@@ -168,7 +168,7 @@ impl<'m> Walk<'m> {
         }
         // What cannot change as a whole may be free in one half.
         let wanted = style.draw(node.width, random);
-        let mut parts = std::collections::VecDeque::from([(0, node.width)]);
+        let mut parts = VecDeque::from([(0, node.width)]);
         for _ in 0..MAX_PARTS {
             let Some((low, width)) = parts.pop_front() else {
                 return;
@@ -180,10 +180,27 @@ impl<'m> Walk<'m> {
         }
     }
 
-    /// Keeps the value only if the formula still holds.
+    /// Keeps the value only if the formula still holds, if need be after one repair.
     fn try_value(&mut self, unknown: Id, value: UBig) -> bool {
         let mut old = Vec::new();
-        let mut stale = std::collections::BTreeSet::from([unknown]);
+        self.set(unknown, value, &mut old);
+        if self.values[self.formula].is_zero() {
+            for (other, value) in self.repair(unknown, &old).unwrap_or_default() {
+                self.set(other, value, &mut old);
+            }
+        }
+        let holds = !self.values[self.formula].is_zero();
+        if !holds {
+            for (id, value) in old.into_iter().rev() {
+                self.values[id] = value;
+            }
+        }
+        holds
+    }
+
+    /// Adds what the nodes that change were before to `old`.
+    fn set(&mut self, unknown: Id, value: UBig, old: &mut Vec<(Id, UBig)>) {
+        let mut stale = BTreeSet::from([unknown]);
         while let Some(id) = stale.pop_first() {
             let new = match id == unknown {
                 true => value.clone(),
@@ -194,12 +211,47 @@ impl<'m> Walk<'m> {
                 stale.extend(self.users.get(&id).into_iter().flatten());
             }
         }
-        let holds = !self.values[self.formula].is_zero();
-        if !holds {
-            for (id, value) in old {
-                self.values[id] = value;
-            }
+    }
+
+    /// Values for other unknowns that mend an equation which `changed` has broken. Without this,
+    /// a field under a checksum, or one that equals another, would keep the solver's zeros.
+    fn repair(&self, changed: Id, old: &[(Id, UBig)]) -> Option<Vec<(Id, UBig)>> {
+        let broken = old.iter().filter(|(id, _)| self.values[*id].is_zero());
+        let sides = broken.filter_map(|(id, _)| match self.nodes[*id].kind {
+            Kind::Binary(Op::Equal, a, b) => Some([(a, b), (b, a)]),
+            _ => None,
+        });
+        sides.flatten().find_map(|(side, other)| {
+            let mut settings = Vec::new();
+            self.force(side, self.values[other].clone(), &mut settings)?;
+            let keeps_change = settings.iter().all(|(id, _)| *id != changed);
+            keeps_change.then_some(settings)
+        })
+    }
+
+    /// Finds the settings that give a node this value, if it only moves bits of unknowns around.
+    fn force(&self, mut id: Id, mut value: UBig, settings: &mut Vec<(Id, UBig)>) -> Option<()> {
+        while self.values[id] != value {
+            let width = self.nodes[id].width;
+            (id, value) = match self.nodes[id].kind {
+                Kind::Unknown { usual: None, .. } => {
+                    settings.push((id, value));
+                    break;
+                }
+                Kind::Choose(test, _, b) if self.values[test].is_zero() => (b, value),
+                Kind::Choose(_, a, _) => (a, value),
+                Kind::Slice(whole, low) => {
+                    let flips = ((&self.values[id] ^ value) & ones(width)) << low as usize;
+                    (whole, &self.values[whole] ^ flips)
+                }
+                Kind::Binary(Op::Concat, top, bottom) => {
+                    let boundary = self.nodes[bottom].width;
+                    self.force(bottom, &value & ones(boundary), settings)?;
+                    (top, value >> boundary as usize)
+                }
+                _ => return None,
+            };
         }
-        holds
+        Some(())
     }
 }

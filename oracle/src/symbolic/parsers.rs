@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 const MAX_ROUNDS: usize = 20;
 
 /// The most places in the packet that the cursor may be at, after a step of unknown length.
-const MAX_OFFSETS: usize = 80;
+const MAX_OFFSETS: usize = 128;
 
 /// No more of a packet than this is followed.
 const MAX_PACKET_BITS: u64 = 8 * 9_000;

@@ -56,7 +56,6 @@ struct Running {
     switch: Process,
     control_port: u16,
     installed: Vec<Command>,
-    is_fresh: bool,
     folder: TempDir,
 }
 
@@ -112,7 +111,6 @@ impl Driver {
         Ok(Running {
             control: None,
             installed: Vec::new(),
-            is_fresh: true,
             link,
             switch,
             control_port,
@@ -130,31 +128,21 @@ impl Driver {
         kept.cloned().collect()
     }
 
-    /// The commands that take `running` to a fresh switch with `wanted`, if there are any.
-    /// `reset_state` will not do: it also deletes const entries.
-    fn transition(&self, running: &Running, wanted: &[Command]) -> Option<Vec<String>> {
+    /// Makes a used switch as good as a fresh one, apart from `wanted` if it has just that.
+    fn reset(&self, mut running: Running, wanted: &[Command]) -> Option<Running> {
         let registers = self.compiled.register_arrays.iter();
-        let mut lines: Vec<_> = (registers.filter(|_| !running.is_fresh))
+        let mut lines: Vec<_> = registers
             .map(|register| format!("register_reset {}", register.name))
             .collect();
         let has_meters = wanted.iter().any(|it| it.text.starts_with("meter_"));
-        if lines.is_empty() && !has_meters && running.installed == wanted {
-            return Some(lines);
+        if !lines.is_empty() || has_meters || running.installed != wanted {
+            lines.extend(undo(&std::mem::take(&mut running.installed))?);
         }
-        for command in &running.installed {
-            lines.push(match (command.text.split(' ').next()?, &command.table) {
-                ("table_add", Some(table)) => format!("table_clear {table}"),
-                ("table_set_default", Some(table)) => format!("table_reset_default {table}"),
-                ("register_write", _) => continue,
-                _ => return None,
-            });
-        }
-        lines.dedup();
-        lines.extend(wanted.iter().map(|command| command.text.clone()));
-        Some(lines)
+        self.configure(&mut running, &lines).ok()?;
+        Some(running)
     }
 
-    /// Gives the answer to the first line that is refused.
+    /// Stops at the first line that is refused.
     fn configure(&self, running: &mut Running, lines: &[String]) -> Result<(), Failure> {
         for line in lines {
             let control = match running.control.take() {
@@ -174,6 +162,31 @@ impl Driver {
         }
         Ok(())
     }
+}
+
+/// The commands that take `commands` back, if each has one. Otherwise only a restart will do,
+/// since `reset_state` deletes const entries too.
+fn undo(commands: &[Command]) -> Option<Vec<String>> {
+    let (mut lines, mut nodes) = (Vec::new(), 0..);
+    for command in commands {
+        let line = match command.text.split_whitespace().collect::<Vec<_>>()[..] {
+            ["table_add", table, ..] => format!("table_clear {table}"),
+            ["table_set_default", table, ..] => format!("table_reset_default {table}"),
+            ["mc_mgrp_create", group] => format!("mc_mgrp_destroy {group}"),
+            ["mc_node_create", ..] => format!("mc_node_destroy {}", nodes.next()?),
+            ["mc_node_associate", group, node] => format!("mc_node_dissociate {group} {node}"),
+            ["mirroring_add" | "mirroring_add_mc", session, _] => {
+                format!("mirroring_delete {session}")
+            }
+            ["pvs_add", set, ..] => format!("pvs_clear {set}"),
+            ["register_write", ..] => continue,
+            _ => return None,
+        };
+        lines.push(line);
+    }
+    lines.dedup();
+    lines.reverse();
+    Some(lines)
 }
 
 fn log_path(folder: &TempDir) -> PathBuf {
@@ -203,17 +216,13 @@ impl Running {
 impl Implementation for Driver {
     fn run(&mut self, trial: &Trial) -> Result<Vec<Packet>, Failure> {
         let wanted = self.applicable(&trial.commands);
-        let reused = self.running.take();
-        let reused = reused.and_then(|it| Some((self.transition(&it, &wanted)?, it)));
-        let (lines, mut running) = match reused {
-            Some(reused) => reused,
-            None => (
-                wanted.iter().map(|it| it.text.clone()).collect(),
-                self.start()?,
-            ),
-        };
-        self.configure(&mut running, &lines)?;
-        (running.installed, running.is_fresh) = (wanted, false);
+        let reused = self.running.take().and_then(|it| self.reset(it, &wanted));
+        let mut running = reused.map_or_else(|| self.start(), Ok)?;
+        if running.installed != wanted {
+            let lines: Vec<_> = wanted.iter().map(|it| it.text.clone()).collect();
+            self.configure(&mut running, &lines)?;
+            running.installed = wanted;
+        }
         let mut outputs = Vec::new();
         // One at a time, so that no queue fills and no two packets race for a register.
         for packet in &trial.case.packets {
