@@ -23,11 +23,6 @@ pub fn cannot(verb: &str, path: &Path, error: io::Error) -> Exit {
 
 /// Compiles the program at `path`, and prints its errors.
 pub fn compile(path: &Path, args: &ProgramArgs) -> Outcome<(Arc<Program>, Vec<lang::Diagnostic>)> {
-    if args.std.is_some_and(|std| std != Standard::P4_16) {
-        return Err(report::usage(
-            "P4_14 is not supported: p4step reads P4_16 only",
-        ));
-    }
     let define = |text: &String| match text.split_once('=') {
         Some((name, value)) => (name.to_owned(), Some(value.to_owned())),
         None => (text.clone(), None),
@@ -35,6 +30,11 @@ pub fn compile(path: &Path, args: &ProgramArgs) -> Outcome<(Arc<Program>, Vec<la
     let mut options = frontend::Options::default();
     options.include_dirs = args.include_dirs.clone();
     options.defines = args.defines.iter().map(define).collect();
+    options.std = args.std.map(|std| match std {
+        Standard::P4_16 => frontend::Standard::P4_16,
+        Standard::P4_14 => frontend::Standard::P4_14,
+        Standard::P4_14Reference => frontend::Standard::P4_14Reference,
+    });
     let compiled =
         frontend::compile_file(path, &options).map_err(|error| cannot("read", path, error))?;
     match compiled.program {

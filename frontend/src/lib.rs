@@ -1,7 +1,8 @@
 //! P4 source text to a [`lang::Program`].
 //!
 //! Text goes through three stages: `preprocess` turns files into tokens, `syntax`
-//! turns tokens into a tree, and `check` checks the tree and elaborates it.
+//! turns tokens into a tree, and `check` checks the tree and elaborates it. A P4_14
+//! program shares the first stage, and `p4_14` does the rest.
 //! `analysis` has the checks that look at elaborated code.
 //!
 //! ```
@@ -19,6 +20,7 @@ mod report;
 mod analysis;
 mod check;
 mod limits;
+mod p4_14;
 mod preprocess;
 mod syntax;
 mod text;
@@ -26,6 +28,7 @@ mod text;
 pub use text::decode_text;
 
 use lang::{Diagnostic, Program, Sources};
+use p4_14::Reading;
 use report::Report;
 use std::path::{Path, PathBuf};
 
@@ -37,6 +40,20 @@ pub struct Options {
     pub include_dirs: Vec<PathBuf>,
     /// Macros to define first. One without a value is `1`.
     pub defines: Vec<(String, Option<String>)>,
+    /// The language. With `None` it is recognised from the text, as P4_16 or as
+    /// [`Standard::P4_14`].
+    pub std: Option<Standard>,
+}
+
+/// A version of the language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standard {
+    P4_16,
+    /// P4_14 as p4c and BMv2 run it: version 1.0.5, with their extensions.
+    P4_14,
+    /// P4_14 to the letter of version 1.0.3.
+    P4_14Reference,
 }
 
 /// The outcome of compiling one program.
@@ -67,8 +84,17 @@ pub fn compile_text(name: &str, text: &str, options: &Options) -> Compilation {
     let program = stacker::grow(limits::STACK_BYTES, || {
         let texts = typed_arena::Arena::new();
         let tokens = preprocess::run(name, text, options, &texts, &mut sources, &mut report)?;
-        let declarations = syntax::parse(&tokens, &mut report)?;
-        check::run(&declarations, &mut report)
+        let recognised = || p4_14::is_p4_14(&tokens).then_some(Standard::P4_14);
+        match options.std.or_else(recognised) {
+            Some(Standard::P4_14) => p4_14::compile(&tokens, Reading::Common, &mut report),
+            Some(Standard::P4_14Reference) => {
+                p4_14::compile(&tokens, Reading::Reference, &mut report)
+            }
+            Some(Standard::P4_16) | None => {
+                let declarations = syntax::parse(&tokens, &mut report)?;
+                check::run(&declarations, &mut report)
+            }
+        }
     });
     let program = program.map(|mut program| {
         program.sources = sources.clone();

@@ -16,7 +16,7 @@ mod coerce;
 mod declarations;
 mod entries;
 mod expressions;
-mod fold;
+pub mod fold;
 mod functions;
 mod inference;
 mod instances;
@@ -38,6 +38,8 @@ mod type_refs;
 mod typed;
 mod types;
 mod unbounded;
+
+pub use scope::require_given_once;
 
 use crate::report::{Failure, Report, Result};
 use crate::syntax::ast::{Declaration, DeclarationKind};

@@ -142,13 +142,18 @@ impl Mistake {
         {
             phrases.retain(|phrase| !matches!(*phrase, "a type" | "an expression" | "a name"));
         }
-        phrases.sort_by_key(|phrase| (phrase.starts_with('`'), *phrase));
-        phrases.dedup();
-        match phrases.split_last() {
-            None => "something else".to_owned(),
-            Some((only, [])) => (*only).to_owned(),
-            Some((last, others)) => format!("{} or {last}", others.join(", ")),
-        }
+        one_of(phrases)
+    }
+}
+
+/// "a name, `(` or `;`"
+pub fn one_of(mut phrases: Vec<&str>) -> String {
+    phrases.sort_by_key(|phrase| (phrase.starts_with('`'), *phrase));
+    phrases.dedup();
+    match phrases.split_last() {
+        None => "something else".to_owned(),
+        Some((only, [])) => (*only).to_owned(),
+        Some((last, others)) => format!("{} or {last}", others.join(", ")),
     }
 }
 

@@ -213,7 +213,7 @@ pub fn arguments(node: Node) -> Result<Vec<Argument>> {
     })
 }
 
-fn integer(token: &Token) -> Result<Integer> {
+pub fn integer(token: &Token) -> Result<Integer> {
     let (text, span) = (token.text, token.span);
     let too_wide = || error!(span, "this number has more than {} bits", limits::WIDTH);
     let after_digits = text.trim_start_matches(|c: char| c.is_ascii_digit());

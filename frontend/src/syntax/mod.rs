@@ -8,7 +8,8 @@ mod node;
 mod outline;
 mod statements;
 
-pub use errors::stray_character;
+pub use errors::{one_of, stray_character};
+pub use expressions::integer;
 
 use crate::preprocess::Token;
 use crate::report::Report;

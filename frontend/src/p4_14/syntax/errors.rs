@@ -1,0 +1,157 @@
+//! Syntax errors in the user's terms.
+
+use super::Rule;
+use super::outline::Outline;
+use crate::preprocess::{Token, TokenKind};
+use crate::report::suggest;
+use crate::syntax::stray_character;
+use lang::Diagnostic;
+use pest::error::{Error, ErrorVariant, InputLocation};
+
+const DECLARATION_KEYWORDS: &[&str] = &[
+    "action",
+    "action_profile",
+    "action_selector",
+    "calculated_field",
+    "control",
+    "counter",
+    "field_list",
+    "field_list_calculation",
+    "header",
+    "header_type",
+    "metadata",
+    "meter",
+    "parser",
+    "parser_exception",
+    "parser_value_set",
+    "register",
+    "table",
+];
+
+const INNER_KEYWORDS: &[&str] = &[
+    "apply",
+    "current",
+    "else",
+    "extract",
+    "fields",
+    "mask",
+    "parse_error",
+    "parser_drop",
+    "return",
+    "select",
+    "set_metadata",
+    "update",
+    "valid",
+    "verify",
+];
+
+/// Words that give away a program in the newer language.
+const P4_16_KEYWORDS: &[&str] = &["error", "struct", "typedef", "const", "enum", "package"];
+
+/// The error, and the position of the token that the grammar stopped at.
+pub fn explain(error: Error<Rule>, outline: &Outline, base: usize) -> (Diagnostic, usize) {
+    let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+    let position = outline.position(base + offset);
+    let expected = match error.variant {
+        ErrorVariant::ParsingError { positives, .. } => positives,
+        ErrorVariant::CustomError { .. } => Vec::new(),
+    };
+    let previous = &outline.tokens[position.saturating_sub(1)];
+    let diagnostic = match outline.tokens.get(position) {
+        Some(found) if found.kind == TokenKind::Stray => stray_character(found),
+        Some(found) => unexpected(found, previous, &expected),
+        None => error!(
+            previous.span,
+            "expected {}, but the file ends here",
+            expectation(&expected)
+        ),
+    };
+    (diagnostic, position)
+}
+
+fn unexpected(found: &Token, previous: &Token, expected: &[Rule]) -> Diagnostic {
+    let shown: String = found.text.chars().take(40).collect();
+    let error = error!(
+        found.span,
+        "expected {}, found `{shown}`",
+        expectation(expected)
+    );
+    if expected.contains(&Rule::declaration) {
+        if P4_16_KEYWORDS.contains(&found.text) {
+            return error.with_help("this looks like P4_16, which `--std p4-16` reads");
+        }
+        return suggest(error, found.text, DECLARATION_KEYWORDS.iter().copied());
+    }
+    if expected.contains(&Rule::SEMICOLON) && found.starts_line {
+        return error
+            .with_related(previous.span, "the `;` belongs after this")
+            .with_help("add the missing `;`");
+    }
+    if expected.contains(&Rule::ending) && found.text == "}" {
+        return error.with_help("a parser function ends by saying where to go: `return ingress;`");
+    }
+    // A misspelt keyword may read as a name, so that the error shows one token later.
+    [found, previous].into_iter().fold(error, |error, token| {
+        if error.help.is_some() || token.kind != TokenKind::Word {
+            return error;
+        }
+        suggest(error, token.text, INNER_KEYWORDS.iter().copied())
+    })
+}
+
+/// The first line from `position` on that starts with a declaration's keyword and a name.
+pub fn next_declaration(outline: &Outline, position: usize) -> usize {
+    let starts_declaration = |pair: &[Token]| {
+        pair[0].starts_line
+            && DECLARATION_KEYWORDS.contains(&pair[0].text)
+            && pair[1].kind == TokenKind::Word
+    };
+    let later = outline.tokens.get(position..).unwrap_or_default();
+    let found = later.windows(2).position(starts_declaration);
+    found.map_or(outline.tokens.len(), |distance| position + distance)
+}
+
+fn expectation(expected: &[Rule]) -> String {
+    let phrases = expected.iter().filter_map(|rule| describe(*rule));
+    crate::syntax::one_of(phrases.collect())
+}
+
+pub fn punctuation(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
+        Rule::FIELDS => "`fields`",
+        Rule::COLON => "`:`",
+        Rule::COMMA => "`,`",
+        Rule::EQUALS => "`=`",
+        Rule::SEMICOLON => "`;`",
+        Rule::LPAREN => "`(`",
+        Rule::RPAREN => "`)`",
+        Rule::LBRACE => "`{`",
+        Rule::RBRACE => "`}`",
+        Rule::RBRACKET => "`]`",
+        _ => return None,
+    })
+}
+
+/// What to call a rule. Optional trimmings, such as an index, go unmentioned.
+fn describe(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
+        Rule::declaration => "a declaration",
+        Rule::name | Rule::reference => "a name",
+        Rule::expression | Rule::values | Rule::prefix => "an expression",
+        Rule::integer => "a number",
+        Rule::width => "a width",
+        Rule::field => "a field",
+        Rule::property => "a property",
+        Rule::read => "a field to match",
+        Rule::directive => "`update` or `verify`",
+        Rule::statement | Rule::parser_statement => "a statement",
+        Rule::action_statement => "a call",
+        Rule::ending => "`return`",
+        Rule::select => "`select`",
+        Rule::case | Rule::label | Rule::apply_case => "a case",
+        Rule::attribute => "`attribute`",
+        Rule::method => "`method`",
+        Rule::method_parameter | Rule::direction => "`in` or `out`",
+        other => return punctuation(other),
+    })
+}
