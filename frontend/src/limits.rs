@@ -36,6 +36,8 @@ pub const CALL_DEPTH: usize = 250;
 /// The parameters or type parameters of one declaration, the methods of one extern,
 /// the functions of one name, and the specializations of one generic function.
 pub const MEMBERS: usize = 1000;
+/// The controls that a P4_14 parser can return to.
+pub const ENTRY_CONTROLS: usize = 1000;
 /// Instances of parsers, controls, packages, externs and generic functions.
 pub const INSTANCES: usize = 50_000;
 /// Terms and parts of constants, counted again in each instance that has a copy.

@@ -3,7 +3,7 @@
 use crate::compile;
 use std::fmt::Write;
 
-fn render(text: &str) -> String {
+pub fn render(text: &str) -> String {
     let compilation = compile(text);
     let sources = &compilation.sources;
     let mut out = String::new();

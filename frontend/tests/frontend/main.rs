@@ -5,15 +5,22 @@ mod elaboration;
 mod files;
 mod limits;
 mod names;
+mod p4_14;
 mod preprocessor;
 mod priorities;
 mod rules;
 
 use lang::Program;
-use p4step_frontend::{Compilation, Options, compile_text};
+use p4step_frontend::{Compilation, Options, Standard, compile_text};
 
 fn compile(text: &str) -> Compilation {
-    compile_text("test.p4", text, &Options::default())
+    compile_as(None, text)
+}
+
+fn compile_as(std: Option<Standard>, text: &str) -> Compilation {
+    let mut options = Options::default();
+    options.std = std;
+    compile_text("test.p4", text, &options)
 }
 
 /// The messages, errors first.

@@ -7,9 +7,10 @@
 //! - `// error: text` must give just one error, whose message contains the text
 //! - `// warning: text` must compile with just one warning, likewise
 
-use crate::{compile, messages};
+use crate::{compile_as, messages};
+use p4step_frontend::Standard;
 
-fn check_cases(file: &str) {
+pub fn check_cases(std: Option<Standard>, file: &str) {
     let mut sections = file.split("\n\n// ");
     let template = sections.next().unwrap();
     assert!(template.contains("CASE"));
@@ -17,7 +18,7 @@ fn check_cases(file: &str) {
     for case in sections {
         let (heading, text) = case.split_once('\n').unwrap();
         let (verdict, expected) = heading.split_once(": ").unwrap();
-        let compilation = compile(&template.replace("CASE", text));
+        let compilation = compile_as(std, &template.replace("CASE", text));
         let found = messages(&compilation);
         let errors = compilation
             .diagnostics
@@ -44,7 +45,7 @@ macro_rules! case_files {
     ($($name:ident),*) => {$(
         #[test]
         fn $name() {
-            check_cases(include_str!(concat!("cases/", stringify!($name), ".txt")));
+            check_cases(None, include_str!(concat!("cases/", stringify!($name), ".txt")));
         }
     )*};
 }

@@ -326,6 +326,7 @@ impl<'a> Lowerer<'a> {
             }
             (None, Some(action)) => self.call_action(action, call, args, sizes)?,
             (None, None) => {
+                self.spend(self.source.declared.len() / 10, call.span)?;
                 let is_used = self.body.caller == Caller::UsedTable;
                 self.rulings
                     .unless_unused(is_used, self.unknown_callee(&call.name));

@@ -8,9 +8,7 @@ use crate::check::require_given_once;
 use crate::limits;
 use crate::p4_14::syntax::ast::{self, Ident, Statement, StatementKind, Target};
 use crate::report::{Failure, Result, suggest};
-use lang::{
-    Callee, Expr, ExprKind, Function, FunctionId, Span, Stmt, StmtKind, TableId, Type, Value,
-};
+use lang::{Callee, Expr, ExprKind, Function, FunctionId, Stmt, StmtKind, TableId, Type, Value};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pipeline {
@@ -102,8 +100,8 @@ impl Flow {
                     .map(|(callee, _)| callee),
             );
             source.controls[control].walk(&mut |statement| {
-                if let StatementKind::Apply(name, _) = statement
-                    && let Some(table) = source.tables.position(&name.name)
+                if let StatementKind::Apply(apply) = statement
+                    && let Some(table) = source.tables.position(&apply.table.name)
                 {
                     self.tables[table].0[pipeline as usize] = true;
                 }
@@ -125,9 +123,18 @@ fn entries(source: &ast::Program, rulings: &mut Rulings) -> Vec<usize> {
             let is_state = source.states.position(&name.name).is_some();
             match source.controls.position(&name.name) {
                 Some(control) if is_handler || !is_state => {
-                    if !entries.contains(&control) {
-                        entries.push(control);
+                    if entries.contains(&control) {
+                        continue;
                     }
+                    if entries.len() == limits::ENTRY_CONTROLS {
+                        let most = limits::ENTRY_CONTROLS;
+                        rulings.report.add(error!(
+                            name.span,
+                            "the parser returns to more than {most} controls"
+                        ));
+                        return entries;
+                    }
+                    entries.push(control);
                 }
                 None if !is_state && !rulings.report.is_full() => {
                     let error = error!(
@@ -268,6 +275,7 @@ impl<'a> Lowerer<'a> {
                 let control = self.source.controls.position(&name.name);
                 let Some(function) = control.and_then(|control| self.flow.functions[control])
                 else {
+                    self.spend(self.source.controls.len() / 10, span)?;
                     self.rulings
                         .unless_unused(is_used, self.not_a_control(name));
                     return Err(Failure::Reported);
@@ -275,7 +283,7 @@ impl<'a> Lowerer<'a> {
                 let call = ExprKind::Call(Callee::Function(function), Vec::new());
                 StmtKind::Discard(terms::expr(call, Type::Void, span))
             }
-            StatementKind::Apply(name, cases) => self.apply(name, cases, is_used)?,
+            StatementKind::Apply(apply) => self.apply(apply, is_used)?,
         })
     }
 
@@ -290,11 +298,12 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn apply(&mut self, name: &Ident, cases: &'a Cases, is_used: bool) -> Result<StmtKind> {
-        let table = TableId(self.source.tables.find(name)?);
-        self.spend(self.program[table].actions.len(), name.span)?;
+    fn apply(&mut self, apply: &'a ast::Apply, is_used: bool) -> Result<StmtKind> {
+        let (cases, span) = (&apply.cases, apply.span);
+        let table = TableId(self.source.tables.find(&apply.table)?);
+        self.spend(self.program[table].actions.len(), span)?;
         let ty = self.program[table].result_type(&self.program);
-        let result = terms::expr(ExprKind::ApplyTable(table), ty, name.span);
+        let result = terms::expr(ExprKind::ApplyTable(table), ty, span);
         let labels = || cases.iter().flat_map(|(labels, _)| labels);
         require_given_once(labels())?;
         let is_outcome = |label: &Ident| matches!(&*label.name, "hit" | "miss");
@@ -313,7 +322,7 @@ impl<'a> Lowerer<'a> {
         let (labels, body) = &cases[0];
         let then = self.statement(body, is_used);
         if labels.len() > 1 {
-            let apply = terms::stmt(StmtKind::Discard(result), name.span);
+            let apply = terms::stmt(StmtKind::Discard(result), span);
             return Ok(StmtKind::Block(vec![apply, then]));
         }
         let otherwise = cases
@@ -337,7 +346,7 @@ impl<'a> Lowerer<'a> {
             for label in labels.iter().filter(|label| &*label.name != "default") {
                 members.push(self.action_label(table, label)?);
             }
-            let span: Span = labels[0].span.to(body.span);
+            let span = labels[0].span.to(body.span);
             lowered.push(lang::SwitchCase {
                 is_default: members.len() < labels.len(),
                 labels: members,

@@ -69,6 +69,7 @@ fn extractions(source: &ast::Program, headers: &Headers) -> Vec<Vec<HeaderRef>> 
     for header in all.iter_mut().flatten() {
         if stacks.contains(&header.instance) {
             header.element = Element::Whole;
+            header.span = source.instances.name(header.instance).span;
         }
     }
     all

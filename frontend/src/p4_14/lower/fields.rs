@@ -61,7 +61,7 @@ impl Lowerer<'_> {
                 terms::element_by(instance, |stack| ExprKind::Index(stack, index.into()))
             }
             Element::Last => bail!(header.span, "`last` can only be used in a parser function";
-                help: "version 1.0.5 took it out of actions and controls; `--std p4-14-1.0.3` has it"),
+                help: "`--std p4-14-1.0.3` allows it in actions and controls too"),
         })
     }
 

@@ -257,7 +257,17 @@ fn header_type<'a>(
     check_length(length, &fields, position)?;
     let fixed: u64 = fields.iter().map(|field| field.ty.fixed_width()).sum();
     let most = limits::WIDTH / 8;
-    let max_length = properties.number("max_length", 0..=most)?.unwrap_or(most);
+    let mut max_length = properties
+        .number("max_length", 0..=u32::MAX)?
+        .unwrap_or(most);
+    if max_length > most {
+        let warning = error!(
+            name.span,
+            "a header of more than {most} bytes is not supported"
+        );
+        rulings.warn(warning.with_help("a longer one raises `p4_pe_header_too_long`"));
+        max_length = most;
+    }
     let Some(room) = (8 * u64::from(max_length)).checked_sub(fixed) else {
         bail!(
             name.span,

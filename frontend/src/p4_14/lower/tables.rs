@@ -125,10 +125,9 @@ impl<'a> Lowerer<'a> {
         }
         let mut table = Table::default();
         (table.name, table.span) = (name.name.clone(), name.span);
-        let sizes =
-            ["size", "max_size", "min_size"].map(|size| properties.number(size, 0..=u32::MAX));
-        let [size, most, least] = sizes;
-        let (size, _) = (size?.or(most?), least?);
+        let bound = |name| properties.number(name, 0..=u32::MAX);
+        bound("min_size")?;
+        let size = bound("size")?.or(bound("max_size")?);
         table.size = size.filter(|size| *size > 0).map(u64::from);
         if let Some(timeout) = properties.value("support_timeout")? {
             let is_supported = constants::bounded(timeout, 0..=1, "`support_timeout`")? == 1;
@@ -320,6 +319,7 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Option<usize>> {
         self.spend(1 + table.actions.len() / 100, name.span)?;
         let Some(action) = self.table_action(name, position) else {
+            self.spend(self.source.actions.len() / 10, name.span)?;
             return Ok(None);
         };
         let listed = table

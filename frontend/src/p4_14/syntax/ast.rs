@@ -155,10 +155,17 @@ pub struct Statement {
 
 pub enum StatementKind {
     Block(Vec<Statement>),
-    /// A table, and the cases with their labels.
-    Apply(Ident, Vec<(Vec<Ident>, Statement)>),
+    Apply(Apply),
     If(Expr, Box<Statement>, Option<Box<Statement>>),
     Call(Ident),
+}
+
+pub struct Apply {
+    pub table: Ident,
+    /// Each with its labels.
+    pub cases: Vec<(Vec<Ident>, Statement)>,
+    /// `apply(table)`
+    pub span: Span,
 }
 
 pub struct ExternType {
@@ -248,7 +255,9 @@ impl Statement {
         visit(&self.kind);
         match &self.kind {
             StatementKind::Block(inner) => inner.iter().for_each(|inner| inner.walk(visit)),
-            StatementKind::Apply(_, cases) => cases.iter().for_each(|(_, body)| body.walk(visit)),
+            StatementKind::Apply(Apply { cases, .. }) => {
+                cases.iter().for_each(|(_, body)| body.walk(visit))
+            }
             StatementKind::If(_, then, otherwise) => {
                 then.walk(visit);
                 otherwise.iter().for_each(|inner| inner.walk(visit));

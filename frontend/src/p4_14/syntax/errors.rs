@@ -91,8 +91,9 @@ fn unexpected(found: &Token, previous: &Token, expected: &[Rule]) -> Diagnostic 
         return error.with_help("a parser function ends by saying where to go: `return ingress;`");
     }
     // A misspelt keyword may read as a name, so that the error shows one token later.
+    let is_keyword_due = !expected.contains(&Rule::COLON);
     [found, previous].into_iter().fold(error, |error, token| {
-        if error.help.is_some() || token.kind != TokenKind::Word {
+        if !is_keyword_due || error.help.is_some() || token.kind != TokenKind::Word {
             return error;
         }
         suggest(error, token.text, INNER_KEYWORDS.iter().copied())

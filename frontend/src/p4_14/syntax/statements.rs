@@ -2,8 +2,8 @@
 
 use super::Rule;
 use super::ast::{
-    Call, Case, Ending, ExprKind, Ident, ParserFunction, ParserStatement, Reference, Statement,
-    StatementKind, Target,
+    Apply, Call, Case, Ending, ExprKind, Ident, ParserFunction, ParserStatement, Reference,
+    Statement, StatementKind, Target,
 };
 use super::expressions::{expression, expressions, wrapped};
 use super::outline::Tree;
@@ -98,7 +98,11 @@ pub fn statement(tree: &Tree) -> Result<Statement> {
                 let body = statement(&case.children[case.children.len() - 1])?;
                 Ok((case.names(), body))
             };
-            StatementKind::Apply(parts[0].ident(), tree.each(Rule::apply_case, case)?)
+            StatementKind::Apply(Apply {
+                table: parts[0].ident(),
+                cases: tree.each(Rule::apply_case, case)?,
+                span: tree.tokens[0].span.to(tree.tokens[3].span),
+            })
         }
         Rule::conditional => StatementKind::If(
             expression(&parts[0])?,

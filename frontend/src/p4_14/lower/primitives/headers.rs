@@ -11,72 +11,73 @@ use lang::{BinaryOp, Expr, Span, Stmt, StmtKind, Type};
 impl<'a> Lowerer<'a> {
     pub(super) fn add_header(&mut self, header: &Scoped, span: Span) -> Result<Stmt> {
         let header = self.headers.packet_header(header, "added")?;
-        self.warn_if_never_emitted(header);
-        let place = self.header_to_write(header)?;
-        let add = make_valid(place.clone(), span);
-        if !self.moves_neighbours(header) {
-            return Ok(terms::when(vec![terms::not(terms::is_valid(place))], add));
+        self.warn_if_never_emitted(header)?;
+        self.spend_on_zeroes(header, 1)?;
+        if self.moves_neighbours(header) {
+            return self.insert_element(header, span);
         }
-        let (stack, size) = (
-            self.instance_to_write(header.instance, span),
-            self.stack_size(header),
-        );
-        let mut stmts = self.moves(header, (1..size).rev().map(|to| (to - 1, to)), span)?;
-        stmts.push(add);
-        let is_free = |index| terms::not(terms::is_valid(terms::element(stack.clone(), index)));
-        let has_room = terms::join(BinaryOp::Or, (0..size).map(is_free).collect());
-        Ok(terms::when(
-            has_room.into_iter().collect(),
-            terms::block(stmts, span),
-        ))
+        let place = self.header_to_write(header)?;
+        let is_absent = terms::not(terms::is_valid(place.clone()));
+        Ok(terms::when(vec![is_absent], make_valid(place, span)))
     }
 
     pub(super) fn remove_header(&mut self, header: &Scoped, span: Span) -> Result<Stmt> {
         let header = self.headers.packet_header(header, "removed")?;
         let invalidate = |place| terms::stmt(StmtKind::SetValidity(place, false), span);
-        if !self.moves_neighbours(header) {
+        // Nothing valid is above `last`, so there is nothing to move down.
+        let (true, Element::Index(index)) = (self.moves_neighbours(header), header.element) else {
             return Ok(invalidate(self.header_to_write(header)?));
-        }
+        };
         let (stack, size) = (
             self.instance_to_write(header.instance, span),
             self.stack_size(header),
         );
-        if header.element == Element::Last {
-            return Ok(invalidate(self.header_to_write(header)?));
-        }
-        let mut stmts = self.moves(header, (1..size).map(|from| (from, from - 1)), span)?;
-        stmts.push(invalidate(terms::element(stack, size - 1)));
-        Ok(terms::block(stmts, span))
+        self.spend(size as usize, span)?;
+        let at = |index| terms::element(stack.clone(), index);
+        let moves = (index + 1..size).map(|from| terms::assign(at(from - 1), at(from), span));
+        Ok(terms::block(
+            moves.chain([invalidate(at(size - 1))]).collect(),
+            span,
+        ))
     }
 
     /// In version 1.0.3, adding or removing an element of a stack shifts those above it.
     fn moves_neighbours(&self, header: HeaderRef) -> bool {
-        self.is_literal_reading() && header.element != Element::Whole
+        self.is_literal_reading() && matches!(header.element, Element::Index(_) | Element::Last)
     }
 
-    /// Those of the copies between neighbours, `(from, to)`, that are at or above `element`.
-    fn moves(
-        &mut self,
-        element: HeaderRef,
-        pairs: impl Iterator<Item = (u32, u32)>,
-        span: Span,
-    ) -> Result<Vec<Stmt>> {
-        self.spend(self.stack_size(element) as usize, span)?;
-        let stack = self.instance_to_write(element.instance, span);
+    /// Moves the elements from `element` on up by one, unless the stack is full.
+    fn insert_element(&mut self, element: HeaderRef, span: Span) -> Result<Stmt> {
+        let (stack, size) = (
+            self.instance_to_write(element.instance, span),
+            self.stack_size(element),
+        );
+        self.spend_on_zeroes(element, 2 * size)?;
         let at = |index| terms::element(stack.clone(), index);
+        let raise = |from| terms::assign(at(from + 1), at(from), span);
         let mut stmts = Vec::new();
-        for (from, to) in pairs {
-            let copy = terms::assign(at(to), at(from), span);
-            match element.element {
-                Element::Index(index) => stmts.extend((index <= from.min(to)).then_some(copy)),
-                _ => {
-                    let last = self.last_valid_index(element)?;
-                    let is_moved = terms::with_number(BinaryOp::Le, last, from.min(to));
-                    stmts.push(terms::when(vec![is_moved], copy));
-                }
+        if let Element::Index(index) = element.element {
+            stmts.extend((index..size - 1).rev().map(raise));
+            stmts.push(make_valid(at(index), span));
+        } else {
+            let last = self.new_variable("last", Type::bit(32), element.span);
+            stmts.push(terms::declare(&last, self.last_valid_index(element)?));
+            for index in 0..size {
+                let moved = (index + 1 < size).then(|| raise(index));
+                let insert = moved
+                    .into_iter()
+                    .chain([make_valid(at(index), span)])
+                    .collect();
+                let is_last = terms::with_number(BinaryOp::Eq, terms::variable(&last, span), index);
+                stmts.push(terms::when(vec![is_last], terms::block(insert, span)));
             }
         }
-        Ok(stmts)
+        let is_free = |index| terms::not(terms::is_valid(at(index)));
+        let has_room = terms::join(BinaryOp::Or, (0..size).map(is_free).collect());
+        Ok(terms::when(
+            has_room.into_iter().collect(),
+            terms::block(stmts, span),
+        ))
     }
 
     pub(super) fn copy_header(
@@ -101,7 +102,7 @@ impl<'a> Lowerer<'a> {
                 help: "both sides of `copy_header` must have the same type");
         }
         if !self.headers.is_metadata(dest) {
-            self.warn_if_never_emitted(dest);
+            self.warn_if_never_emitted(dest)?;
             let value = self.header_to_read(source)?;
             return Ok(terms::assign(self.header_to_write(dest)?, value, span));
         }
@@ -138,7 +139,8 @@ impl<'a> Lowerer<'a> {
                 self.headers.header_name(stack)
             );
         };
-        let stack = self.header_to_write(stack)?;
+        let (named, stack) = (stack, self.header_to_write(stack)?);
+        self.spend_on_zeroes(named, 1)?;
         let by = |count| {
             if !is_push {
                 return terms::stmt(StmtKind::PopFront(stack.clone(), count), span);
@@ -157,7 +159,7 @@ impl<'a> Lowerer<'a> {
                 let count = count
                     .within(0..=u32::MAX.into(), "a count")?
                     .min(size.into());
-                self.spend(count as usize * stack.ty.fields().len().max(1), span)?;
+                self.spend_on_zeroes(named, count as u32)?;
                 Ok(by(count as u32))
             }
             // The core language shifts by constants only.
@@ -175,7 +177,14 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn warn_if_never_emitted(&mut self, header: HeaderRef) {
+    /// Accounts for `count` constants of the type of `header`.
+    fn spend_on_zeroes(&mut self, header: HeaderRef, count: u32) -> Result<()> {
+        let fields = self.headers.instance_of(header).ty.fields.len();
+        self.spend(count as usize * (1 + fields / 5), header.span)
+    }
+
+    fn warn_if_never_emitted(&mut self, header: HeaderRef) -> Result<()> {
+        self.spend(self.deparse_order.len() / 100, header.span)?;
         if self
             .deparse_order
             .iter()
@@ -190,6 +199,7 @@ impl<'a> Lowerer<'a> {
                 warning.with_help("the parse graph gives the order of the headers in a packet"),
             );
         }
+        Ok(())
     }
 }
 

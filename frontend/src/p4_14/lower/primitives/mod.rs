@@ -10,7 +10,9 @@ use super::scope::Scoped;
 use super::{Lowerer, terms};
 use crate::p4_14::syntax::ast::{Call, Namespace};
 use crate::report::Result;
-use lang::{BinaryOp, Stmt};
+use Operation::*;
+use lang::BinaryOp::{self, Add, BitAnd, BitOr, BitXor, Ge, Le, ShiftLeft, ShiftRight, Sub};
+use lang::Stmt;
 use rustc_hash::FxHashSet;
 
 /// When a primitive takes effect among others that run in parallel.
@@ -81,9 +83,6 @@ const fn primitive(name: &'static str, params: &'static str, operation: Operatio
         phase,
     }
 }
-
-use BinaryOp::{Add, BitAnd, BitOr, BitXor, Ge, Le, ShiftLeft, ShiftRight, Sub};
-use Operation::*;
 
 const ONE_VALUE: &str = "dest, value";
 const TWO_VALUES: &str = "dest, value1, value2";

@@ -62,7 +62,10 @@ impl<'a> Lowerer<'a> {
             .transpose()?;
         let entries = list.map_or(&[][..], |list| &self.field_lists[list]);
         self.spend(entries.len() / 10, span)?;
-        let is_metadata = |entry: &&Entry| matches!(entry, Entry::Field(field) if self.headers.is_metadata(field.header));
+        let is_metadata = |entry: &&Entry| match entry {
+            Entry::Field(field) => self.headers.is_metadata(field.header),
+            _ => false,
+        };
         if let Some(odd) = entries.iter().find(|entry| !is_metadata(entry)) {
             let error = error!(odd.span(), "only metadata can be preserved");
             self.rulings

@@ -36,29 +36,44 @@ impl<'a> Lowerer<'a> {
         Ok(Some(input("index", index)))
     }
 
-    fn indirect_cell(&mut self, memory: Memory, args: &[Scoped<'a>]) -> Result<Argument<'static>> {
-        match self.cell(memory, &args[0], &args[1])? {
-            Some(index) => Ok(index),
-            None => {
-                bail!(args[0].span(), "`{}` is direct, so an action cannot run it", self.program[memory.object].name;
-                help: "it runs by itself whenever an entry of its table matches")
-            }
+    /// As [`Self::cell`], for a counter or a meter. A hit has run a direct one already.
+    fn cell_to_run(
+        &mut self,
+        memory: Memory,
+        args: &[Scoped<'a>],
+    ) -> Result<Option<Argument<'static>>> {
+        let index = self.cell(memory, &args[0], &args[1])?;
+        if index.is_none() {
+            let name = &self.program[memory.object].name;
+            let error = error!(
+                args[0].span(),
+                "`{name}` is direct, so an action cannot run it"
+            );
+            self.rulings.breach(
+                error.with_help("it runs once, by itself, whenever an entry of its table matches"),
+            );
         }
+        Ok(index)
     }
 
     pub(super) fn count(&mut self, args: &[Scoped<'a>], span: Span) -> Result<Stmt> {
         let counter = self.memories.counters[named(&args[0], &self.source.counters)?];
-        let index = self.indirect_cell(counter, args)?;
-        Ok(self.call_extern(Some(counter.object), "count", vec![index], span))
+        let index = self.cell_to_run(counter, args)?.into_iter().collect();
+        Ok(self.call_extern(Some(counter.object), "count", index, span))
     }
 
     pub(super) fn execute_meter(&mut self, args: &[Scoped<'a>], span: Span) -> Result<Stmt> {
         let meter = self.memories.meters[named(&args[0], &self.source.meters)?];
-        let index = self.indirect_cell(meter, args)?;
+        let index = self.cell_to_run(meter, args)?;
+        let method = if index.is_some() {
+            "execute_meter"
+        } else {
+            "read"
+        };
         let (dest, ty) = self.destination(&args[2])?;
         self.receive(dest, &ty, |this, place| {
-            let args = vec![index, output("result", place)];
-            this.call_extern(Some(meter.object), "execute_meter", args, span)
+            let args = index.into_iter().chain([output("result", place)]).collect();
+            this.call_extern(Some(meter.object), method, args, span)
         })
     }
 
