@@ -289,9 +289,7 @@ impl Switch {
                 new.keys.len()
             );
         }
-        let check = |(key, given): (&lang::Key, _)| {
-            values::key_set(given, &key.expr.ty, &key.match_kind, &key.name)
-        };
+        let check = |(key, given)| values::table_key_set(given, key);
         let matches = table
             .match_keys()
             .zip(&new.keys)
@@ -413,6 +411,18 @@ impl Switch {
         let state = self.changing(id);
         (state.default, state.default_member) = (calls.swap_remove(0), indirect);
         Ok(())
+    }
+
+    /// The entries that a table has now.
+    pub fn entries(&mut self, id: TableId) -> Vec<Entry> {
+        self.control.publish(&mut self.units);
+        self.control.tables[id.0].entries().cloned().collect()
+    }
+
+    /// The default action that a table has now.
+    pub fn default_action(&mut self, id: TableId) -> ActionCall {
+        self.control.publish(&mut self.units);
+        self.control.tables[id.0].default.clone()
     }
 
     /// The position of an entry, which its direct counters and meters go by.
