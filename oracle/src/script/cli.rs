@@ -48,6 +48,8 @@ const USAGE: &[&str] = &[
     "pvs_add VALUE_SET VALUE...",
     "pvs_remove VALUE_SET VALUE...",
     "pvs_clear VALUE_SET",
+    "set_crc16_parameters CALCULATION POLYNOMIAL INITIAL FINAL_XOR REFLECT_DATA REFLECT_REMAINDER",
+    "set_crc32_parameters CALCULATION POLYNOMIAL INITIAL FINAL_XOR REFLECT_DATA REFLECT_REMAINDER",
 ];
 
 type Outcome = Result<(), Refusal>;
@@ -59,6 +61,7 @@ pub(super) fn apply(command: &str, args: &[&str], player: &mut Player) -> Outcom
         Some("mc" | "mirroring") => replication(command, args, player.switch),
         Some("counter" | "register" | "meter") => objects(command, args, &program, player),
         Some("pvs") => value_sets(command, args, &program, player.switch),
+        Some("set") => crc_parameters(command, args, player.switch),
         _ => Ok(false),
     }?;
     if handled || profiles(command, args, &program, player.switch)? {
@@ -399,5 +402,28 @@ fn value_sets(
         "pvs_clear" if words.is_empty() => switch.clear_value_set(id),
         _ => return Ok(false),
     }
+    Ok(true)
+}
+
+fn crc_parameters(command: &str, args: &[&str], switch: &mut Switch) -> Result<bool, Refusal> {
+    let width = match command {
+        "set_crc16_parameters" => 16,
+        "set_crc32_parameters" => 32,
+        _ => return Ok(false),
+    };
+    let [name, polynomial, initial, final_xor, data, remainder] = args else {
+        return Ok(false);
+    };
+    let truth = |word: &str| match word.to_ascii_lowercase().as_str() {
+        "true" | "1" => Ok(true),
+        "false" | "0" => Ok(false),
+        _ => refusal(format!("expected `true` or `false`, found `{word}`")),
+    };
+    let numbers = [
+        small(polynomial, "a polynomial")?,
+        small(initial, "an initial remainder")?,
+        small(final_xor, "a final XOR")?,
+    ];
+    switch.set_crc_parameters(name, width, numbers, [truth(data)?, truth(remainder)?])?;
     Ok(true)
 }

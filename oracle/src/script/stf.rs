@@ -318,7 +318,15 @@ pub(super) fn check_counter(rest: &str, player: &mut Player) -> Result<(), Refus
         ">=" => counted >= wanted,
         _ => return line.missing("a comparison such as `==`"),
     };
-    if !holds {
+    // Tests that were written for hardware count each frame with its CRC. p4c's runner skips
+    // `check_counter`, so they pass on BMv2, which does not.
+    const CRC_BYTES: u64 = 4;
+    let with_crc = packets.saturating_mul(CRC_BYTES).saturating_add(bytes);
+    if !holds && (unit.as_str(), comparison, wanted) == ("bytes", "==", with_crc) {
+        player.warn(format!(
+            "`{name}` has counted {bytes} bytes, which makes {wanted} only with each packet's Ethernet CRC"
+        ));
+    } else if !holds {
         player.fail_check(format!(
             "`{name}` has counted {counted} {unit} there, which is not {comparison} {wanted}"
         ));

@@ -1,6 +1,6 @@
 //! v1model, as BMv2's `simple_switch` runs it.
 
-use super::v1model_externs::{self, DROP_PORT, FieldList, Requests};
+use super::v1model_externs::{self, CloneRequest, DROP_PORT, FieldList, Requests};
 use crate::Input;
 use crate::control::Replica;
 use crate::extend::{Architecture, Builder, Machine, Slot, Snapshot, Stage};
@@ -60,7 +60,8 @@ enum Waiting {
     Ingress {
         packet: BitString,
         variables: Snapshot,
-        list: FieldList,
+        /// The field lists to preserve.
+        lists: Vec<u64>,
         instance_type: u64,
     },
     Egress {
@@ -147,18 +148,18 @@ impl V1Switch {
         })
     }
 
-    /// Resets all metadata but a field list's.
+    /// Resets all metadata but that of some field lists.
     fn reset_metadata(
         &self,
         machine: &mut Machine,
         from: &Snapshot,
-        list: FieldList,
+        kept: &[u64],
         instance_type: u64,
     ) {
         machine.clear(&self.metadata);
         machine.clear(&self.standard);
         for (field, lists) in &self.preserved {
-            if list.is_some_and(|list| lists.contains(&list)) {
+            if kept.iter().any(|list| lists.contains(list)) {
                 machine.restore(from, field, field);
             }
         }
@@ -205,18 +206,13 @@ impl V1Switch {
         );
         self.run_main_control(machine, self.ingress)?;
 
-        if let Some((session, list)) = self.requests.clone.take() {
-            self.clone_original(machine, session, list, payload)?;
+        if let Some(clones) = self.requests.take_clones() {
+            self.clone_from_ingress(machine, clones, payload)?;
         }
-        if let Some(list) = self.requests.resubmit.take() {
+        if let Some(lists) = self.requests.take_resubmit() {
             machine.note_return(&ARCH_RESUBMIT, || "resubmitted".into())?;
-            let (packet, variables) = (machine.packets().input.clone(), machine.snapshot());
-            self.waiting.push_back(Waiting::Ingress {
-                packet,
-                variables,
-                list,
-                instance_type: RESUBMITTED,
-            });
+            let packet = machine.packets().input.clone();
+            self.return_to_parser(machine, packet, lists, RESUBMITTED);
             return Ok(());
         }
         let mut route = Route {
@@ -250,6 +246,81 @@ impl V1Switch {
         Ok(())
     }
 
+    fn return_to_parser(
+        &mut self,
+        machine: &mut Machine,
+        packet: BitString,
+        lists: Vec<u64>,
+        instance_type: u64,
+    ) {
+        self.waiting.push_back(Waiting::Ingress {
+            packet,
+            variables: machine.snapshot(),
+            lists,
+            instance_type,
+        });
+    }
+
+    /// A clone to ingress is a copy that is resubmitted.
+    #[cold]
+    fn clone_from_ingress(
+        &mut self,
+        machine: &mut Machine,
+        clones: Vec<CloneRequest>,
+        payload: u64,
+    ) -> Result<(), Box<Fault>> {
+        for CloneRequest { session, list } in clones {
+            if let Some(session) = session {
+                self.clone_original(machine, session, list, payload)?;
+                continue;
+            }
+            machine.note_return(&ARCH_RESUBMIT, || "a clone goes to ingress".into())?;
+            let packet = machine.packets().input.clone();
+            self.return_to_parser(machine, packet, Vec::from_iter(list), INGRESS_CLONE);
+        }
+        Ok(())
+    }
+
+    /// A clone to ingress is a copy that is recirculated.
+    #[cold]
+    fn clone_from_egress(
+        &mut self,
+        machine: &mut Machine,
+        clones: Vec<CloneRequest>,
+        route: Route,
+    ) -> Result<(), Box<Fault>> {
+        let variables = machine.snapshot();
+        let route = Route {
+            truncate: None,
+            ..route
+        };
+        for CloneRequest { session, list } in clones {
+            if let Some(session) = session {
+                let replicas = machine.mirror(session)?;
+                self.reset_metadata(machine, &variables, list.as_slice(), EGRESS_CLONE);
+                self.enqueue(machine, &replicas, route);
+            } else {
+                let packet = std::mem::take(self.deparse(machine)?);
+                machine.note_return(&ARCH_RECIRCULATE, || "a clone goes to ingress".into())?;
+                self.return_to_parser(machine, packet, Vec::from_iter(list), EGRESS_CLONE);
+            }
+            self.restore_all(machine, &variables);
+        }
+        Ok(())
+    }
+
+    /// The packet as it would leave.
+    #[inline]
+    fn deparse<'m>(&self, machine: &'m mut Machine) -> Result<&'m mut BitString, Box<Fault>> {
+        machine.run(self.update)?;
+        machine.run(self.deparser)?;
+        let packet = machine.append_payload();
+        if let Some(length) = self.requests.truncate.get() {
+            packet.truncate(length as usize);
+        }
+        Ok(packet)
+    }
+
     /// A clone from ingress is the packet as it arrived, parsed again.
     fn clone_original(
         &mut self,
@@ -263,7 +334,7 @@ impl V1Switch {
             return Ok(());
         }
         let (variables, cursor) = (machine.snapshot(), machine.packets().cursor);
-        self.reset_metadata(machine, &variables, None, NORMAL);
+        self.reset_metadata(machine, &variables, &[], NORMAL);
         machine.restore(
             &variables,
             &self.fields.ingress_port,
@@ -271,7 +342,7 @@ impl V1Switch {
         );
         machine.rewind();
         machine.run(self.parser)?;
-        self.reset_metadata(machine, &variables, list, INGRESS_CLONE);
+        self.reset_metadata(machine, &variables, list.as_slice(), INGRESS_CLONE);
         self.enqueue(
             machine,
             &replicas,
@@ -314,37 +385,17 @@ impl V1Switch {
         machine.set(&self.fields.egress_spec, 0);
         self.run_main_control(machine, self.egress)?;
 
-        if let Some((session, list)) = self.requests.clone.take() {
-            let (replicas, variables) = (machine.mirror(session)?, machine.snapshot());
-            self.reset_metadata(machine, &variables, list, EGRESS_CLONE);
-            self.enqueue(
-                machine,
-                &replicas,
-                Route {
-                    truncate: None,
-                    ..route
-                },
-            );
-            self.restore_all(machine, &variables);
+        if let Some(clones) = self.requests.take_clones() {
+            self.clone_from_egress(machine, clones, route)?;
         }
         if machine.get(&self.fields.egress_spec) == DROP_PORT {
             machine.drop_packet("egress_spec is the drop port at the end of egress");
             return Ok(());
         }
-        machine.run(self.update)?;
-        machine.run(self.deparser)?;
-        let packet = machine.append_payload();
-        if let Some(length) = self.requests.truncate.get() {
-            packet.truncate(length as usize);
-        }
+        let packet = self.deparse(machine)?;
         if let Some(list) = self.requests.recirculate.take() {
-            let (packet, variables) = (std::mem::take(packet), machine.snapshot());
-            self.waiting.push_back(Waiting::Ingress {
-                packet,
-                variables,
-                list,
-                instance_type: RECIRCULATED,
-            });
+            let packet = std::mem::take(packet);
+            self.return_to_parser(machine, packet, Vec::from_iter(list), RECIRCULATED);
             return machine.note_return(&ARCH_RECIRCULATE, || "recirculated".into());
         }
         machine.send(route.port as u32);
@@ -366,11 +417,11 @@ impl Architecture for V1Switch {
                 Waiting::Ingress {
                     packet,
                     variables,
-                    list,
+                    lists,
                     instance_type,
                 } => {
                     machine.load_packet(packet);
-                    self.reset_metadata(machine, &variables, list, instance_type);
+                    self.reset_metadata(machine, &variables, &lists, instance_type);
                     self.ingress(machine)?;
                 }
                 Waiting::Egress {

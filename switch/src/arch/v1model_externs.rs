@@ -2,7 +2,7 @@
 
 use crate::extend::{Behaviour, Signature};
 use crate::externs::hash::{AlgorithmArg, Data};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 pub const DROP_PORT: u64 = 511;
@@ -10,12 +10,23 @@ pub const DROP_PORT: u64 = 511;
 /// The number of a `@field_list`, or `None` to preserve nothing.
 pub type FieldList = Option<u64>;
 
-/// What the program has asked for. Of several calls of one kind, the last counts.
+#[derive(Clone, Copy)]
+pub struct CloneRequest {
+    /// The mirror session, or `None` for a clone to ingress, which only P4_14 has.
+    pub session: Option<u64>,
+    pub list: FieldList,
+}
+
+/// What the program has asked for. Of several calls of one kind the last counts, except
+/// with the externs that are for P4_14.
 #[derive(Default)]
 pub struct Requests {
-    /// With a mirror session.
-    pub clone: Cell<Option<(u64, FieldList)>>,
-    pub resubmit: Cell<Option<FieldList>>,
+    clone: Cell<Option<CloneRequest>>,
+    resubmit: Cell<Option<FieldList>>,
+    /// The calls before the last that count too. They mean nothing unless there is a last one,
+    /// so a packet that asks for nothing never looks at them.
+    earlier_clones: RefCell<Vec<CloneRequest>>,
+    earlier_resubmits: RefCell<Vec<u64>>,
     pub recirculate: Cell<Option<FieldList>>,
     pub truncate: Cell<Option<u64>>,
     pub checksum_error: Cell<bool>,
@@ -32,6 +43,55 @@ impl Requests {
         self.truncate.set(None);
         self.checksum_error.set(false);
         self.drop.set(false);
+    }
+
+    #[inline]
+    pub fn take_clones(&self) -> Option<Vec<CloneRequest>> {
+        let last = self.clone.take()?;
+        Some(
+            self.earlier_clones
+                .take()
+                .into_iter()
+                .chain([last])
+                .collect(),
+        )
+    }
+
+    /// The field lists to preserve, if the packet is to be resubmitted.
+    #[inline]
+    pub fn take_resubmit(&self) -> Option<Vec<u64>> {
+        let last = self.resubmit.take()?;
+        Some(
+            self.earlier_resubmits
+                .take()
+                .into_iter()
+                .chain(last)
+                .collect(),
+        )
+    }
+
+    fn add_clone(&self, session: Option<u64>, list: FieldList) {
+        let mut earlier = self.earlier_clones.borrow_mut();
+        match self.clone.replace(Some(CloneRequest { session, list })) {
+            Some(previous) => earlier.push(previous),
+            None => earlier.clear(),
+        }
+    }
+
+    /// Asks for this clone to egress in place of any other.
+    fn replace_clone(&self, session: u64, list: FieldList) {
+        self.add_clone(Some(session), list);
+        self.earlier_clones
+            .borrow_mut()
+            .retain(|clone| clone.session.is_none());
+    }
+
+    fn add_resubmit(&self, list: u64) {
+        let mut earlier = self.earlier_resubmits.borrow_mut();
+        match self.resubmit.replace(Some(Some(list))) {
+            Some(previous) => earlier.extend(previous),
+            None => earlier.clear(),
+        }
     }
 }
 
@@ -77,17 +137,27 @@ pub fn resolve(signature: &Signature, requests: &Rc<Requests>) -> Option<Behavio
             };
             if name == "clone3" {
                 return without_data(signature, 2, move |call| {
-                    requests.clone.set(Some((call.get(&session), None)));
+                    requests.replace_clone(call.get(&session), None);
                     call.has_effect();
                 });
             }
             Box::new(move |call| {
-                requests.clone.set(Some((
-                    call.get(&session),
-                    list.as_ref().map(|list| list.get(call)),
-                )));
+                requests
+                    .replace_clone(call.get(&session), list.as_ref().map(|list| list.get(call)));
                 call.has_effect();
             })
+        }
+        name @ ("clone_i2e" | "clone_e2e" | "clone_i2i" | "clone_e2i") => {
+            let ([session, list], is_to_egress) = (signature.args()?, name.ends_with('e'));
+            Box::new(move |call| {
+                let session = is_to_egress.then(|| call.get(&session));
+                requests.add_clone(session, Some(call.get(&list)));
+                call.has_effect();
+            })
+        }
+        "resubmit_adding_field_list" => {
+            let [list] = signature.args()?;
+            Box::new(move |call| requests.add_resubmit(call.get(&list)))
         }
         "resubmit" => without_data(signature, 0, move |_| requests.resubmit.set(Some(None)))?,
         "recirculate" => without_data(signature, 0, move |_| requests.recirculate.set(Some(None)))?,

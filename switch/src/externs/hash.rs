@@ -1,11 +1,11 @@
 //! Hash algorithms, and the bytes that they are given.
 
-use super::world::World;
+use super::world::{State, World};
 use super::{Call, member_name, table_objects};
 use crate::slot::Slot;
 use crc::{CRC_16_ARC, CRC_16_IBM_3740, CRC_32_ISO_HDLC, Crc, Table};
 use lang::target::{BitString, Packer};
-use lang::{Field, Program, RecordKind, Type};
+use lang::{Field, ObjectId, Program, RecordKind, Type};
 
 static CRC16: Crc<u16> = Crc::<u16>::new(&CRC_16_ARC);
 static CRC_CCITT: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
@@ -127,9 +127,22 @@ impl Data {
         }
     }
 
-    /// The hash of the bits, filled up to whole bytes, and then of the unparsed payload if asked.
     #[inline]
     pub fn hash(&self, call: &mut Call, algorithm: Algorithm, with_payload: bool) -> u64 {
+        call.has_read_unspecified |= algorithm == Algorithm::Random;
+        self.digest(call, with_payload, |bytes, random| {
+            algorithm.hash(bytes, random)
+        })
+    }
+
+    /// `function` of the bits, filled up to whole bytes, and then of the unparsed payload if asked.
+    #[inline]
+    pub fn digest(
+        &self,
+        call: &mut Call,
+        with_payload: bool,
+        function: impl FnOnce(&[u8], &mut fastrand::Rng) -> u64,
+    ) -> u64 {
         let mut bits = std::mem::take(&mut call.world.scratch);
         bits.clear();
         self.append(call, &mut bits);
@@ -139,8 +152,7 @@ impl Data {
             call.has_read_unspecified |=
                 input.unspecified.iter().skip(start).any(|mask| *mask != 0);
         }
-        call.has_read_unspecified |= algorithm == Algorithm::Random;
-        let hash = algorithm.hash(&bits.bytes, &mut call.world.random);
+        let hash = function(&bits.bytes, &mut call.world.random);
         call.world.scratch = bits;
         hash
     }
@@ -180,20 +192,23 @@ impl AlgorithmArg {
 
 /// How a table's action selector hashes the selector keys.
 pub struct Selector {
+    /// What names the algorithm: the selector, or a programmable CRC.
+    object: ObjectId,
     algorithm: Algorithm,
     keys: Packer,
 }
 
 impl Selector {
     pub fn of(table: &lang::Table, program: &Program) -> Option<Selector> {
-        let algorithm = table_objects(table)
+        let (object, algorithm) = table_objects(table)
             .into_iter()
-            .find_map(|id| Algorithm::of_object(&program[id]))?;
+            .find_map(|id| Some((id, Algorithm::of_object(&program[id])?)))?;
         let keys = table.keys.iter().filter(|key| key.is_selector());
         let fields = keys
             .map(|key| Field::new(key.name.clone(), key.expr.ty.clone()))
             .collect();
         Some(Selector {
+            object,
             algorithm,
             keys: Packer::new(&Type::record(RecordKind::Struct, "", fields)),
         })
@@ -202,6 +217,9 @@ impl Selector {
     pub fn hash(&mut self, selectors: &[u64], world: &mut World) -> u64 {
         world.scratch.clear();
         self.keys.append(selectors, &mut world.scratch);
-        self.algorithm.hash(&world.scratch.bytes, &mut world.random)
+        match &world.states[self.object.0] {
+            State::Crc(crc) => crc.checksum(&world.scratch.bytes),
+            _ => self.algorithm.hash(&world.scratch.bytes, &mut world.random),
+        }
     }
 }

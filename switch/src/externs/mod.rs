@@ -5,6 +5,7 @@ mod checksums;
 mod common;
 pub(crate) mod hash;
 mod meter;
+mod programmable_crc;
 mod stateful;
 mod world;
 
@@ -80,6 +81,8 @@ impl Signature<'_> {
 pub(crate) enum Number {
     Fixed(u64),
     In(Slot),
+    /// The entry that the object's table has just hit. After a miss it is out of any range.
+    Entry,
 }
 
 impl Number {
@@ -88,6 +91,7 @@ impl Number {
         match self {
             Number::Fixed(number) => *number,
             Number::In(slot) => call.get(slot),
+            Number::Entry => call.world.hits[call.object().0].entry.unwrap_or(u64::MAX),
         }
     }
 }
@@ -209,6 +213,7 @@ impl Externs {
             .or_else(|| architecture.iter().find_map(|resolve| resolve(&signature)))
             .or_else(|| stateful::resolve(&signature))
             .or_else(|| checksums::resolve(&signature))
+            .or_else(|| programmable_crc::resolve(&signature))
             .or_else(|| common::resolve(&signature));
             (behaviour.unwrap_or_else(|| missing(call)), call.span)
         };

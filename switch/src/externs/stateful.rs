@@ -20,6 +20,13 @@ pub fn resolve(signature: &Signature) -> Option<Behaviour> {
             let [_, value] = signature.args()?;
             write(index(0), value)
         }
+        // P4_14 has direct registers.
+        ("register", "read_direct") => signature
+            .args()
+            .map(|[result]| read(Number::Entry, result))?,
+        ("register", "write_direct") => signature
+            .args()
+            .map(|[value]| write(Number::Entry, value))?,
         ("counter" | "Counter", "count") | ("CounterArray", "increment") => {
             let index = signature.args::<1>().map(|_| index(0))?;
             Box::new(move |call| {

@@ -3,6 +3,7 @@
 use super::cells::Cells;
 use super::checksums::Accumulator;
 use super::meter::{GREEN, Meters};
+use super::programmable_crc::{self, Crc};
 use super::{member_name, table_objects};
 use crate::compare::Record;
 use crate::control::entry_index;
@@ -41,6 +42,7 @@ pub enum State {
     Counter(Cells),
     Meter(Meters),
     Checksum(Accumulator),
+    Crc(Crc),
 }
 
 /// What a direct counter or meter knows of its table's last look-up.
@@ -106,6 +108,7 @@ impl State {
             "Checksum" | "InternetChecksum" | "Checksum16" => {
                 State::Checksum(Accumulator::new(object))
             }
+            programmable_crc::EXTERN_NAME => State::Crc(Crc::new(object)),
             _ => State::Stateless,
         }
     }
@@ -209,11 +212,11 @@ impl World {
         }
     }
 
-    /// Clears the direct counters and meters of an entry that is gone.
+    /// Clears the direct counters, meters and registers of an entry that is gone.
     pub fn forget_entry(&mut self, table: TableId, index: u64) {
         for (object, _) in &self.direct[table.0] {
             match &mut self.states[object.0] {
-                State::Counter(cells) => cells
+                State::Counter(cells) | State::Register(cells, _) => cells
                     .get_mut(index)
                     .into_iter()
                     .for_each(|cell| cell.fill(0)),
