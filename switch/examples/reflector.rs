@@ -57,7 +57,7 @@ impl Architecture for Reflector {
             machine.drop_packet("the parser rejected it");
             return Ok(());
         }
-        machine.set(&self.port, input.port.into());
+        machine.set_port(&self.port, input.port)?;
         machine.run(self.chooser)?;
         machine.append_payload();
         let port = machine.get(&self.port);

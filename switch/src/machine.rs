@@ -355,6 +355,20 @@ impl<'a, 'o> Machine<'a, 'o> {
         slot.write(&mut store.words, &mut store.unspecified, number, false);
     }
 
+    /// Sets a variable to the port that a packet came in on, and fails if it does not fit.
+    #[inline]
+    pub fn set_port(&mut self, slot: &Slot, port: u32) -> Result<(), Box<Fault>> {
+        if u64::from(port) > slot.mask {
+            let message = format!(
+                "there is no port {port}: this architecture's ports are 0 to {}",
+                slot.mask
+            );
+            return Err(Fault::new(FaultKind::Program, self.core.main, message));
+        }
+        self.set(slot, port.into());
+        Ok(())
+    }
+
     /// Sets a value that another implementation would have otherwise, such as a timestamp.
     #[inline]
     pub fn set_unspecified(&mut self, slot: &Slot, number: u64) {

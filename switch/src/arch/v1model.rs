@@ -409,7 +409,7 @@ impl Architecture for V1Switch {
         self.time = input.time;
         machine.clear(&self.metadata);
         machine.clear(&self.standard);
-        machine.set(&self.fields.ingress_port, input.port.into());
+        machine.set_port(&self.fields.ingress_port, input.port)?;
         machine.set_unspecified(&self.fields.ingress_time, input.time);
         self.ingress(machine)?;
         while let Some(next) = self.waiting.pop_front() {

@@ -45,17 +45,16 @@ impl VerySimpleSwitch {
 
 impl Architecture for VerySimpleSwitch {
     fn process(&mut self, input: Input, machine: &mut Machine) -> Result<(), Box<Fault>> {
-        let mut port = input.port.into();
+        machine.set_port(&self.input_port, input.port)?;
         loop {
             let outcome = machine.run(self.parser)?;
             machine.set(
                 &self.parse_error,
                 super::parser_error(outcome, self.no_error),
             );
-            machine.set(&self.input_port, port);
             machine.run(self.pipe)?;
             machine.run(self.deparser)?;
-            port = machine.get(&self.output_port);
+            let port = machine.get(&self.output_port);
             if port == CPU_PORT {
                 // The CPU gets the packet as it came in.
                 machine.rewind();
@@ -67,6 +66,7 @@ impl Architecture for VerySimpleSwitch {
                     let packet = std::mem::take(packet);
                     machine.note_return(&ARCH_RECIRCULATE, || "recirculated".into())?;
                     machine.load_packet(packet);
+                    machine.set(&self.input_port, RECIRCULATE_PORT);
                     continue;
                 }
                 _ => machine.drop_packet("its output port is the drop port, or no port at all"),

@@ -84,6 +84,9 @@ pub fn resolve(signature: &Signature) -> Option<Behaviour> {
 
 /// A number from `low` to `high`. The seed fixes ours; any other would do as well.
 fn draw(call: &mut Call, result: &Slot, [low, high]: [u64; 2]) {
+    if result.len > 1 {
+        return call.unsupported("random numbers of more than 64 bits have no behaviour in p4step");
+    }
     if low != high {
         call.results_are_unspecified();
     }
