@@ -8,6 +8,7 @@ pub mod generate;
 mod layout;
 mod mismatch;
 pub mod pcap;
+pub mod programs;
 mod script;
 mod shard;
 mod smt;

@@ -154,12 +154,11 @@ impl Generator {
 
     pub(super) fn declare_types(&mut self) {
         let width = |it: &mut Self| Ty::Bits(WIDTHS[it.below(WIDTHS.len())], it.chance(35));
-        let extra = self.list(3, 85, width).into_iter();
+        let mut extra = self.list(3, 85, width);
         // `int<0>` is not a type.
-        self.types.numbers = [BYTE]
-            .into_iter()
-            .chain(extra.filter(|ty| *ty != Ty::Bits(0, true)))
-            .collect();
+        extra.retain(|ty| *ty != Ty::Bits(0, true));
+        extra.retain(|ty| *ty != Ty::Bits(0, false) || !self.is_portable);
+        self.types.numbers = [BYTE].into_iter().chain(extra).collect();
         self.types.other_scalars = vec![Ty::Bool, ERROR];
         self.each(1, 40, |it| {
             it.source += "enum E { A, B, C }\nenum bit<8> S { X = 1, Y = 128 }\ntype bit<8> N;\n";
@@ -185,7 +184,10 @@ impl Generator {
         let is_emitted = |ty: &Ty| ty.is("header") || ty.is("header_union") || ty.is_header_stack();
         let mut headers = [&self.types.headers[..], &self.types.composites].concat();
         headers.retain(is_emitted);
-        let metadata = self.list(4, 80, Self::any_type);
+        let metadata = match self.is_portable {
+            true => self.list(4, 80, Self::scalar_type),
+            false => self.list(4, 80, Self::any_type),
+        };
         self.types.main = vec![
             self.record("struct", "headers_t", headers),
             self.record("struct", "meta_t", metadata),
@@ -201,15 +203,15 @@ impl Generator {
             }
         }));
         let width: u32 = fields.iter().filter_map(Ty::key_width).sum();
-        if !width.is_multiple_of(8) && !self.chance(15) {
+        if !width.is_multiple_of(8) && !self.exotic(15) {
             fields.push(Ty::Bits(8 - width % 8, false));
         }
-        if !self.types.headers.is_empty() && self.chance(15) {
+        if !self.types.headers.is_empty() && self.exotic(15) {
             let name = self.name("inner");
             let inner = vec![self.number_type(), BYTE];
             fields.push(self.record("struct", &name, inner));
         }
-        if !self.types.headers.is_empty() && self.chance(25) {
+        if !self.types.headers.is_empty() && self.exotic(25) {
             let varbit = Ty::Varbit([8, 16, 64, 72, 136][self.below(5)]);
             fields.insert(self.below(fields.len() + 1), varbit);
         }
@@ -223,7 +225,9 @@ impl Generator {
         let header = |it: &mut Self| it.pick(&headers).unwrap_or(BYTE);
         let (name, size) = (self.name("c") + "_t", 1 + self.below(3) as u32);
         let composite = match self.below(7) {
-            0 | 1 => Ty::Stack(Rc::new(header(self)), size),
+            kind if kind < 2 || self.is_portable && kind != 4 => {
+                Ty::Stack(Rc::new(header(self)), size)
+            }
             kind @ (2 | 3) => {
                 let members = vec![header(self), header(self)];
                 let union = self.record("header_union", &name, members);

@@ -37,7 +37,7 @@ impl Generator {
             param(it, direction, ty)
         });
         params.extend(self.list(data, 55, |it| {
-            let ty = if it.chance(10) {
+            let ty = if it.exotic(10) {
                 Ty::Bool
             } else {
                 it.number_type()
@@ -220,7 +220,9 @@ impl Generator {
                 it.hash_data()
             )
         };
-        let checksums = self.list(1, 20, |it| it.scoped(checksum)).concat();
+        let checksums = self
+            .list(usize::from(!self.is_portable), 20, |it| it.scoped(checksum))
+            .concat();
         self.source += &format!("control C({MAIN}) {{\napply {{\n{checksums}}}\n}}\n");
         self.source += "control D(packet_out pkt, in headers_t hdr) { apply { pkt.emit(hdr); } }\n";
         if self.source.contains("clone") || self.source.contains("mcast_grp") {

@@ -44,7 +44,9 @@ impl Generator {
     fn parser_body(&mut self, is_main: bool) -> String {
         self.scope.code = Code::Parser;
         let mut text = self.list(2, 40, |it| it.declaration() + "\n").concat();
-        let value_set = self.list(1, 25, Self::value_set).pop();
+        let value_set = self
+            .list(usize::from(!self.is_portable), 25, Self::value_set)
+            .pop();
         text.extend(
             value_set
                 .iter()
@@ -165,7 +167,7 @@ impl Generator {
 
     fn set(&mut self, ty: &Ty) -> String {
         let operand = |it: &mut Self| {
-            if it.chance(20) {
+            if it.exotic(20) {
                 it.expr(ty, 2)
             } else {
                 it.literal(ty)
@@ -210,7 +212,7 @@ impl Generator {
                     None => self.extract(&format!("{stack}.next"), &element),
                 }
             }
-            5 if self.chance(30) => format!("pkt.extract<{}>(_);", self.types.headers[0]),
+            5 if self.exotic(30) => format!("pkt.extract<{}>(_);", self.types.headers[0]),
             5 => format!("pkt.advance({});", self.bit_count()),
             _ => format!(
                 "verify({} || {}, {});",

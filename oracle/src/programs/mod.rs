@@ -12,7 +12,7 @@ mod statements;
 mod tables;
 mod types;
 
-pub use choices::Programs;
+pub use choices::Shrinker;
 
 use choices::Choices;
 use std::fmt;
@@ -20,6 +20,7 @@ use types::{Ty, Types};
 
 /// P4 source, and an STF file with its entries and packets.
 #[derive(Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Generated {
     pub source: String,
     pub stf: String,
@@ -32,9 +33,24 @@ impl fmt::Debug for Generated {
 }
 
 impl Generated {
-    pub fn from_seed(seed: u64) -> Generated {
-        generate(Choices::random(seed)).0
+    pub fn new(seed: u64, dialect: Dialect) -> Generated {
+        generate(Choices::random(seed), dialect).0
     }
+
+    /// A program of the full dialect.
+    pub fn from_seed(seed: u64) -> Generated {
+        Generated::new(seed, Dialect::Full)
+    }
+}
+
+/// How much of P4 a program may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    Full,
+    /// Without what p4c's BMv2 back end is known to refuse: loops, division, headers that are
+    /// not whole bytes, a second `apply` of a table, conditionals in parsers and the like.
+    Portable,
 }
 
 #[derive(Clone)]
@@ -89,6 +105,9 @@ struct Scope {
 }
 
 struct Generator {
+    is_portable: bool,
+    /// The tables and instances that a portable program may not apply again.
+    applied: Vec<String>,
     choices: Choices,
     types: Types,
     scope: Scope,
@@ -100,9 +119,11 @@ struct Generator {
     pending_entries: String,
 }
 
-fn generate(choices: Choices) -> (Generated, Choices) {
+fn generate(choices: Choices, dialect: Dialect) -> (Generated, Choices) {
     let (types, scope, source, stf, pending_entries) = Default::default();
     let mut generator = Generator {
+        is_portable: dialect == Dialect::Portable,
+        applied: Vec::new(),
         choices,
         types,
         scope,
@@ -170,7 +191,7 @@ impl Generator {
         self.stf += &format!(
             "packet {} {}\n",
             self.choices.below(4),
-            oracle::to_hex(&bytes)
+            crate::to_hex(&bytes)
         );
     }
 
@@ -186,6 +207,28 @@ impl Generator {
     /// Shrinks towards `false`.
     fn chance(&mut self, percent: usize) -> bool {
         self.below(100) >= 100 - percent
+    }
+
+    /// A chance of something that a portable program does not have.
+    fn exotic(&mut self, percent: usize) -> bool {
+        !self.is_portable && self.chance(percent)
+    }
+
+    /// BMv2's parsers have no conditionals, which a function's body may have too.
+    fn is_straight_line(&self) -> bool {
+        self.is_portable && self.scope.code == Code::Parser
+    }
+
+    /// BMv2's pipelines have each table at one place.
+    fn may_apply(&mut self, name: &str) -> bool {
+        let is_new = self.applied.iter().all(|it| it != name);
+        self.applied.push(name.to_owned());
+        is_new || !self.is_portable
+    }
+
+    fn table_to_apply(&mut self) -> Option<(String, Vec<String>)> {
+        let table = self.pick(&self.scope.tables.clone())?;
+        self.may_apply(&table.0).then_some(table)
     }
 
     /// Shrinks towards the first.

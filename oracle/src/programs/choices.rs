@@ -1,9 +1,6 @@
 //! The numbers that a program is made from, and how they shrink.
 
-use super::{Generated, generate};
-use proptest::prelude::Rng;
-use proptest::strategy::{NewTree, Strategy, ValueTree};
-use proptest::test_runner::TestRunner;
+use super::{Dialect, Generated, generate};
 use std::ops::Range;
 
 pub struct Choices {
@@ -105,28 +102,9 @@ enum Edit {
     Set(usize, usize),
 }
 
-/// The proptest strategy for generated programs.
-#[derive(Clone, Copy, Debug)]
-pub struct Programs;
-
-impl Strategy for Programs {
-    type Tree = Shrinker;
-    type Value = Generated;
-
-    fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
-        let best = generate(Choices::random(runner.rng().next_u64()));
-        Ok(Shrinker {
-            best,
-            candidate: None,
-            edits: Vec::new(),
-            next: 0,
-            has_improved: true,
-        })
-    }
-}
-
 /// Goes round the edits of the simplest failing program so far, until a whole round gains nothing.
 pub struct Shrinker {
+    dialect: Dialect,
     best: (Generated, Choices),
     candidate: Option<(Generated, Choices)>,
     edits: Vec<Edit>,
@@ -135,6 +113,18 @@ pub struct Shrinker {
 }
 
 impl Shrinker {
+    /// Starts at the program that [`Generated::new`] makes of the same arguments.
+    pub fn new(seed: u64, dialect: Dialect) -> Shrinker {
+        Shrinker {
+            best: generate(Choices::random(seed), dialect),
+            candidate: None,
+            edits: Vec::new(),
+            next: 0,
+            has_improved: true,
+            dialect,
+        }
+    }
+
     fn propose(&mut self) -> bool {
         let size = |(it, choices): &(Generated, Choices)| {
             (
@@ -150,7 +140,7 @@ impl Shrinker {
                 (self.edits, self.next) = (self.best.1.edits(), 0);
                 continue;
             }
-            let candidate = generate(self.best.1.edited(&self.edits[self.next]));
+            let candidate = generate(self.best.1.edited(&self.edits[self.next]), self.dialect);
             self.next += 1;
             if size(&candidate) < size(&self.best) {
                 self.candidate = Some(candidate);
@@ -158,17 +148,13 @@ impl Shrinker {
             }
         }
     }
-}
 
-impl ValueTree for Shrinker {
-    type Value = Generated;
-
-    fn current(&self) -> Generated {
+    pub fn current(&self) -> Generated {
         self.candidate.as_ref().unwrap_or(&self.best).0.clone()
     }
 
-    /// The current program fails too.
-    fn simplify(&mut self) -> bool {
+    /// The current program fails too. Says whether there is another to try.
+    pub fn simplify(&mut self) -> bool {
         if let Some(simpler) = self.candidate.take() {
             self.best = simpler;
             (self.edits, self.next, self.has_improved) = (self.best.1.edits(), self.next - 1, true);
@@ -176,8 +162,8 @@ impl ValueTree for Shrinker {
         self.propose()
     }
 
-    /// The current program passes.
-    fn complicate(&mut self) -> bool {
+    /// The current program passes. Says whether there is another to try.
+    pub fn complicate(&mut self) -> bool {
         self.candidate.take().is_some() && self.propose()
     }
 }

@@ -19,7 +19,8 @@ impl Generator {
     fn statement(&mut self, depth: u32) -> Option<String> {
         let (code, inner) = (self.scope.code, depth.saturating_sub(1));
         let in_parser = code == Code::Parser;
-        let text = match self.below(if depth == 0 { 24 } else { 32 }) {
+        let is_flat = depth == 0 || self.is_straight_line();
+        let text = match self.below(if is_flat { 24 } else { 32 }) {
             0..=5 => self.assignment()?,
             6 | 7 => self.compound_assignment()?,
             8 | 9 => self.declaration(),
@@ -50,9 +51,10 @@ impl Generator {
             }
             15..=21 if in_parser => self.packet_statement()?,
             15..=17 if code == Code::Apply => {
-                format!("{}.apply();", self.pick(&self.scope.tables.clone())?.0)
+                format!("{}.apply();", self.table_to_apply()?.0)
             }
             15..=19 => self.extern_call()?,
+            20 | 21 if self.is_portable => self.assignment()?,
             20 | 21 => {
                 let ty = self.scalar_type();
                 format!("log_msg(\"{{}}\", {{ {} }});", self.expr(&ty, EXPRESSIONS))
@@ -65,7 +67,7 @@ impl Generator {
                 format!("if ({condition}) {then}{}", otherwise.concat())
             }
             27 | 28 if code == Code::Apply => self.switch(inner),
-            27..=30 if !in_parser => self.scoped(|it| it.for_loop(inner))?,
+            27..=30 if !in_parser && !self.is_portable => self.scoped(|it| it.for_loop(inner))?,
             _ => self.block(3, inner),
         };
         Some(text + "\n")
@@ -120,10 +122,7 @@ impl Generator {
     }
 
     fn switch(&mut self, depth: u32) -> String {
-        let table = self
-            .chance(60)
-            .then(|| self.pick(&self.scope.tables.clone()))
-            .flatten();
+        let table = self.chance(60).then(|| self.table_to_apply()).flatten();
         let (subject, mut labels) = match (table, self.scalar_type()) {
             (Some((table, actions)), _) => (format!("{table}.apply().action_run"), actions),
             (_, ty @ (Ty::Bits(1.., _) | Ty::Enum { .. })) => {
@@ -245,7 +244,7 @@ impl Generator {
 
     pub(super) fn hash_data(&mut self) -> String {
         let field = |it: &mut Self| match it
-            .chance(25)
+            .exotic(25)
             .then(|| it.path(&|ty| ty.is("header"), false, 1))
             .flatten()
         {

@@ -57,13 +57,15 @@ impl Generator {
             if let Ty::Stack(element, size) = &ty {
                 let in_parser = self.scope.code == Code::Parser && ty.is_header_stack();
                 text += &match self.below(8) {
-                    7 if in_parser => if to_write || self.chance(30) {
+                    7 if in_parser && !self.is_portable => if to_write || self.chance(30) {
                         ".next"
                     } else {
                         ".last"
                     }
                     .to_owned(),
-                    4..=7 if depth > 0 => format!("[{}]", self.index(depth - 1)),
+                    4..=7 if depth > 0 && !self.is_portable => {
+                        format!("[{}]", self.index(depth - 1))
+                    }
                     _ => format!("[{}]", self.below(*size as usize)),
                 };
                 ty = Ty::clone(element);
@@ -124,9 +126,17 @@ impl Generator {
     fn distance(&mut self, depth: u32) -> String {
         let ty = self.unsigned_type();
         match self.below(3) {
-            0 => [1, 7, 8, 63, 64, 65, 127, 128, 300][self.below(9)].to_string(),
-            1 => format!("({} & 71)", self.variable_number(&BYTE, depth)),
-            _ => self.variable_number(&ty, depth),
+            0 => {
+                let amount = [1, 7, 8, 63, 64, 65, 127, 128, 300][self.below(9)];
+                (if self.is_portable {
+                    amount.min(255)
+                } else {
+                    amount
+                })
+                .to_string()
+            }
+            2 if !self.is_portable => self.variable_number(&ty, depth),
+            _ => format!("({} & 71)", self.variable_number(&BYTE, depth)),
         }
     }
 
@@ -145,7 +155,7 @@ impl Generator {
     }
 
     fn slice(&mut self, whole: &str, ty: &Ty, width: u32, depth: u32) -> String {
-        if depth > 0 && self.chance(30) {
+        if depth > 0 && self.exotic(30) {
             return format!(
                 "{whole}[({} & 71) +: {width}]",
                 self.variable_number(&BYTE, depth - 1)
@@ -168,7 +178,7 @@ impl Generator {
                     .path(&|other| other == ty, false, depth)
                     .map(|(text, _)| text),
                 6 | 7 => it.call_for(ty, depth - 1),
-                8 => it.ternary(ty, depth - 1),
+                8 if !it.is_straight_line() => it.ternary(ty, depth - 1),
                 9 if it.scope.code == Code::Parser
                     && (ty.key_width().is_some() || ty.is("header") && !ty.has_varbit()) =>
                 {
@@ -255,7 +265,7 @@ impl Generator {
                 self.one_of(&["<<", ">>"]),
                 self.distance(depth)
             ),
-            8 if !signed => format!(
+            8 if !signed && !self.is_portable => format!(
                 "({} {} {})",
                 self.expr(ty, depth),
                 self.one_of(&["/", "%"]),
@@ -275,7 +285,7 @@ impl Generator {
                 let text = (whole.key_width()? >= width).then(|| self.expr(&whole, depth))?;
                 self.slice(&text, &whole, width, depth)
             }
-            11 if self.scope.code == Code::Parser && !signed => {
+            11 if self.scope.code == Code::Parser && !signed && !self.is_portable => {
                 match self.path(&Ty::is_header_stack, false, depth) {
                     Some((stack, _)) if self.chance(60) => format!("(({ty}) {stack}.lastIndex)"),
                     _ => format!("(({ty}) pkt.length())"),
@@ -341,7 +351,7 @@ impl Generator {
             9 if !self.scope.tables.is_empty() => {
                 format!(
                     "{}.apply().{}",
-                    self.pick(&self.scope.tables.clone())?.0,
+                    self.table_to_apply()?.0,
                     self.one_of(&["hit", "miss"])
                 )
             }
@@ -367,6 +377,13 @@ impl Generator {
 
     /// Sometimes with named arguments, in another order and without those that have defaults.
     pub(super) fn call(&mut self, callee: &Callable, depth: u32) -> Option<String> {
+        let is_allowed = match callee.name.ends_with(".apply") {
+            true => self.may_apply(&callee.name),
+            false => !self.is_straight_line(),
+        };
+        if !is_allowed {
+            return None;
+        }
         let mut args = callee
             .params
             .iter()
