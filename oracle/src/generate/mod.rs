@@ -4,6 +4,8 @@
 mod goals;
 mod inputs;
 mod search;
+#[cfg(test)]
+mod tests;
 
 pub use goals::GoalKind;
 pub(crate) use goals::{Goal, Way, excerpt};
