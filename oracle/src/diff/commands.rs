@@ -57,12 +57,20 @@ pub fn of(switch: &mut Switch, setup: &[String]) -> Vec<Command> {
         let (command, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let command = command.to_ascii_lowercase();
         if PASSED_ON.iter().any(|start| command.starts_with(start)) {
-            let args = rest.split('#').next().unwrap_or_default().trim();
-            let text = format!("{command} {args}");
+            let args = rest.split('#').next().unwrap_or_default();
+            let args = args.split_whitespace().map(in_decimal);
+            let text = args.fold(command, |text, arg| text + " " + &arg);
             commands.push(Command { text, table: None });
         }
     }
     commands
+}
+
+/// Outside tables, `simple_switch_CLI` reads no hex.
+fn in_decimal(word: &str) -> String {
+    let digits = word.strip_prefix("0x");
+    let number = digits.and_then(|digits| UBig::from_str_radix(digits, 16).ok());
+    number.map_or(word.into(), |number| number.to_string())
 }
 
 /// How many members and groups an action profile has. Their handles count up from zero.

@@ -70,7 +70,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             seed: 0,
-            variations: 8,
+            variations: 4,
             timeout: Duration::from_secs(30),
         }
     }

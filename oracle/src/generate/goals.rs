@@ -1,9 +1,7 @@
 //! What tests aim at, and how a derivation shows that one got there.
 
 use super::Tables;
-use lang::{
-    ExprKind, Keyset, Program, SelectCase, Set, Span, Stmt, StmtKind, Table, TableId, Type,
-};
+use lang::{ExprKind, Keyset, Program, SelectCase, Set, Span, Stmt, StmtKind, Table, TableId};
 use semantics::{Derivation, Event};
 use std::collections::{BTreeSet, HashMap};
 use switch::Trace;
@@ -138,7 +136,7 @@ impl<'a> Goals<'a> {
             StmtKind::Advance(distance) if !matches!(distance.kind, ExprKind::Const(_)) => {
                 self.add_errors(at, &ERRORS[..2]);
             }
-            StmtKind::Extract { ty, .. } if Type::fixed_width(ty) == 0 => {}
+            StmtKind::Extract { ty, .. } if ty.fixed_width() == 0 => {}
             StmtKind::Extract { .. } | StmtKind::Advance(_) => self.add_errors(at, &ERRORS[..1]),
             _ => {}
         }

@@ -1,7 +1,7 @@
 //! From a model to a packet and the lines that set the switch up for it.
 
 use crate::case::{Case, Packet};
-use crate::smt::{Model, Style, Term};
+use crate::smt::{Model, Style};
 use crate::symbolic::{Encoding, Installed, Lookup, Replica, Request, Scalar};
 use fastrand::Rng;
 use lang::{ActionScope, Key, Program, Table, Type, UBig, ones};
@@ -20,7 +20,24 @@ struct Builder<'a> {
     nodes: usize,
 }
 
-pub fn case(program: &Program, encoding: &Encoding, model: &Model, random: &mut Rng) -> Case {
+/// Which tables a case sets up.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setup {
+    /// Those that the packet looks up.
+    OnItsWay,
+    /// The others too. An implementation that wrongly goes to an empty table may hide the fault
+    /// by dropping a packet that should be dropped. Cases whose numbers follow one another
+    /// take turns through each table's actions.
+    Everywhere(usize),
+}
+
+pub fn case(
+    program: &Program,
+    encoding: &Encoding,
+    model: &Model,
+    setup: Setup,
+    random: &mut Rng,
+) -> Case {
     let byte = |at| match encoding.bytes.get(at) {
         Some(byte) => model.number(*byte) as u8,
         None => random.u8(..),
@@ -45,6 +62,14 @@ pub fn case(program: &Program, encoding: &Encoding, model: &Model, random: &mut 
         let is_alone = made.iter().filter(|it| it.table == lookup.table).count() == 1;
         builder.lookup(lookup, is_alone);
     }
+    let mut done: BTreeSet<_> = made.iter().map(|lookup| lookup.table).collect();
+    for lookup in &encoding.lookups {
+        if let Setup::Everywhere(turn) = setup
+            && done.insert(lookup.table)
+        {
+            builder.lie_in_wait(lookup, turn);
+        }
+    }
     for (_, request) in encoding.requests.iter().filter(|(it, _)| model.holds(*it)) {
         builder.request(request);
     }
@@ -66,16 +91,10 @@ impl Builder<'_> {
     fn lookup(&mut self, lookup: &Lookup, is_alone: bool) {
         let (model, table) = (self.model, &self.program[lookup.table]);
         if model.holds(lookup.default.is_set) {
-            let call = self.installed(table, &lookup.default);
-            self.add_once(format!("setdefault \"{}\" {call}", table.name));
+            self.set_default(table, &lookup.default);
         }
-        let matched = (lookup.keys.iter().zip(&table.keys)).filter(|(_, key)| !key.is_selector());
-        // An unspecified key is left out of the entry, so that no implementation can miss it.
-        let value = |(it, key): (&Scalar, &Key)| {
-            let is_needed = !model.holds(it.is_open) || &*key.match_kind == "exact";
-            is_needed.then(|| model.value(it.bits).clone())
-        };
-        let mut values: Vec<Option<UBig>> = matched.map(value).collect();
+        let mut values = self.key_values(lookup);
+        let turn = self.random.u16(..).into();
         let is_free = is_alone && table.entries.is_empty() && !table.entries_are_const;
         if model.holds(lookup.entry.is_set) {
             let above = table.entries.iter().filter_map(|it| it.priority).max();
@@ -84,26 +103,54 @@ impl Builder<'_> {
             self.entry(table, &values, is_free, priority, &call);
             let has_room = table.size.is_none_or(|size| size > 1);
             if is_free && has_room && table.has_priorities() {
-                self.rival(table, &values, priority - 1);
+                self.any_entry(table, &values, priority - 1, turn);
             }
         } else if is_free && lookup.keys.iter().all(|key| !model.holds(key.is_open)) {
             let keys = table.match_keys().zip(&mut values);
             let keys: Vec<_> = keys.filter(|(key, _)| key.width() > 0).collect();
             if let Some((key, Some(value))) = self.random.choice(keys) {
                 *value ^= UBig::ONE << self.random.u32(..key.width()) as usize;
-                self.rival(table, &values, 1);
+                self.any_entry(table, &values, 1, turn);
             }
         }
     }
 
-    /// An entry with any action.
-    fn rival(&mut self, table: &Table, values: &[Option<UBig>], priority: u64) {
+    /// Sets up a look-up that the packet does not make, with an entry or else a default action.
+    fn lie_in_wait(&mut self, lookup: &Lookup, turn: usize) {
+        let table = &self.program[lookup.table];
+        if !lookup.entry.is_set.is_zero() && table.entries.is_empty() {
+            self.any_entry(table, &self.key_values(lookup), 1, turn);
+        } else if !lookup.default.is_set.is_zero() {
+            self.set_default(table, &lookup.default);
+        }
+    }
+
+    fn set_default(&mut self, table: &Table, default: &Installed) {
+        let call = self.installed(table, default);
+        self.add_once(format!("setdefault \"{}\" {call}", table.name));
+    }
+
+    /// An unspecified key is left out where it can be, so that no implementation can miss it.
+    fn key_values(&self, lookup: &Lookup) -> Vec<Option<UBig>> {
+        let keys = lookup.keys.iter().zip(&self.program[lookup.table].keys);
+        let value = |(it, key): (&Scalar, &Key)| {
+            let is_needed = !self.model.holds(it.is_open) || &*key.match_kind == "exact";
+            is_needed.then(|| self.model.value(it.bits).clone())
+        };
+        keys.filter(|(_, key)| !key.is_selector())
+            .map(value)
+            .collect()
+    }
+
+    /// An entry with the action whose turn it is, and random data.
+    fn any_entry(&mut self, table: &Table, values: &[Option<UBig>], priority: u64, turn: usize) {
         let is_plain = |var: &lang::Var| matches!(var.ty, Type::Bits { .. } | Type::Bool);
         let allowed = table.actions.iter().filter(|listed| {
             let mut params = self.program[listed.function].data_params();
             listed.scope != ActionScope::DefaultOnly && params.all(|(_, var)| is_plain(var))
         });
-        let Some(listed) = self.random.choice(allowed.collect::<Vec<_>>()) else {
+        let allowed: Vec<_> = allowed.collect();
+        let Some(listed) = allowed.get(turn % allowed.len().max(1)) else {
             return;
         };
         let action = &self.program[listed.function];
@@ -178,7 +225,6 @@ impl Builder<'_> {
 
     fn request(&mut self, request: &Request) {
         let (model, program) = (self.model, self.program);
-        let number = |term: &Term| hex(model.value(*term), term.width());
         match request {
             Request::Register {
                 object,
@@ -186,7 +232,8 @@ impl Builder<'_> {
                 value,
             } => {
                 let (name, index) = (&program[*object].name, model.value(*index));
-                self.add_once(format!("register_write {name} {index} {}", number(value)));
+                let value = model.value(*value);
+                self.add_once(format!("register_write {name} {index} {value}"));
             }
             Request::ValueSet(set, fields) => {
                 // One number, with each field in whole bytes, is the form that BMv2 takes too.

@@ -1,7 +1,8 @@
 //! Settles one goal after another: with a test, with a proof that there is none, or not at all.
 
 use super::goals::{Goal, Goals};
-use super::{GoalReport, Options, Suite, Test, Verdict, inputs};
+use super::inputs::{self, Setup};
+use super::{GoalReport, Options, Suite, Test, Verdict};
 use crate::Error;
 use crate::case::{Case, Expected, Reference};
 use crate::smt::{Answer, Model, Solver, Style, Term, Terms};
@@ -19,7 +20,7 @@ const ATTEMPTS: usize = 4;
 /// One question gets this part of the budget, so that a few hard ones cannot use it up.
 const QUESTIONS_PER_BUDGET: u32 = 20;
 
-const VARIATIONS_PER_TEST: usize = 3;
+const VARIATIONS_PER_MODEL: usize = 4;
 const MAX_BOUNDARIES: usize = 200;
 
 const OUT_OF_TIME: &str = "the time ran out";
@@ -174,9 +175,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn case(&mut self, model: &Model<'a>, style: Style) -> Case {
+    fn case(&mut self, model: &Model<'a>, style: Style, setup: Setup) -> Case {
         let model = model.scrambled(style, &mut self.random);
-        inputs::case(self.program, &self.ours, &model, &mut self.random)
+        inputs::case(self.program, &self.ours, &model, setup, &mut self.random)
     }
 
     /// Runs inputs that are made of `model`. Says what is in the way, unless one reaches `goal`.
@@ -185,7 +186,7 @@ impl<'a> Search<'a> {
             "the inputs found go another way, as they can after a hash or a recirculation",
         );
         for _ in 0..ATTEMPTS {
-            let case = self.case(&model, Style::Uniform);
+            let case = self.case(&model, Style::Uniform, Setup::OnItsWay);
             let mut reference = match Reference::new(self.program, &case.setup) {
                 Ok(reference) => reference,
                 Err(reason) => {
@@ -274,31 +275,30 @@ impl<'a> Search<'a> {
     }
 
     fn variations(&mut self) -> Result<Vec<Case>, Error> {
-        let mut cases = Vec::new();
-        let styles = [Style::Edges, Style::Uniform].into_iter().cycle();
         let mut models = std::mem::take(&mut self.models);
-        // A program without a branch has paths all the same.
-        if let Answer::Found(model) = self.solve(self.wishes(self.terms.truth(true))[0].1)? {
-            models.push(model);
-        }
-        for model in models {
-            for style in styles.clone().take(VARIATIONS_PER_TEST) {
-                cases.extend((!self.is_late()).then(|| self.case(&model, style)));
-            }
-        }
-        let mut boundaries = self.ours.boundaries.clone();
-        self.random.shuffle(&mut boundaries);
-        boundaries.truncate(MAX_BOUNDARIES);
-        for boundary in self.options.shard.select(boundaries) {
-            if self.is_late() {
-                break;
-            }
-            let wishes = self.wishes(boundary);
+        let mut conditions = self.ours.boundaries.clone();
+        Rng::with_seed(self.options.seed).shuffle(&mut conditions);
+        conditions.truncate(MAX_BOUNDARIES);
+        // A program with no goal but errors has a path that raises none.
+        conditions.push(self.terms.truth(true));
+        for condition in self.options.shard.select(conditions) {
+            let wishes = self.wishes(condition);
             let firm = wishes.iter().rfind(|(quality, _)| *quality > Quality::Open);
             for (_, formula) in [wishes.first(), firm].into_iter().flatten() {
-                if let Answer::Found(model) = self.solve(*formula)? {
-                    cases.push(self.case(&model, Style::Uniform));
+                if !self.is_late()
+                    && let Answer::Found(model) = self.solve(*formula)?
+                {
+                    models.push(model);
                     break;
+                }
+            }
+        }
+        let mut cases = Vec::new();
+        let styles = [Style::Uniform, Style::Edges].into_iter().cycle();
+        for (round, style) in styles.take(VARIATIONS_PER_MODEL).enumerate() {
+            for (turn, model) in (round..).zip(&models) {
+                if !self.is_late() {
+                    cases.push(self.case(model, style, Setup::Everywhere(turn)));
                 }
             }
         }

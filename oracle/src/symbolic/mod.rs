@@ -186,8 +186,10 @@ impl<'a> Executor<'a> {
     fn goes_on(&mut self, at: Span) -> bool {
         self.statements += 1;
         let work = self.statements.max(self.terms.count() - self.terms_before);
-        if work > MAX_WORK || Instant::now() > self.deadline {
+        if work > MAX_WORK {
             self.cut(self.terms.truth(true), at, "the program is too large");
+        } else if Instant::now() > self.deadline {
+            self.cut(self.terms.truth(true), at, "the time ran out");
         }
         !self.state.is_dead()
     }

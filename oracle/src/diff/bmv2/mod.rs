@@ -155,8 +155,10 @@ impl Driver {
             };
             let answer = running.control.insert(control).ask(line, self.timeout);
             if let Some(refusal) = answer.map_err(|error| running.diagnose(&error))? {
+                // Without the values, so that alike refusals are counted together.
+                let start = line.split(' ').take(2).collect::<Vec<_>>().join(" ");
                 return Err(Failure::Declined(format!(
-                    "BMv2 refuses an entry\n{line}\n{refusal}"
+                    "BMv2 refuses `{start}`: {refusal}"
                 )));
             }
         }
