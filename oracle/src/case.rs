@@ -149,7 +149,7 @@ impl Case {
             if expected.choice.is_some() {
                 text += "# This packet takes a way that P4 leaves open, so any result is right.\n";
             } else if expected.outputs.is_empty() {
-                text += "# No packet leaves.\n";
+                text += "no_packet\n";
             }
             for output in &expected.outputs {
                 let (port, pattern) = (output.port, pattern(output));
