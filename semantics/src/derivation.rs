@@ -1,12 +1,17 @@
 //! Derivation trees: why a step is a step.
 
 use crate::changes::{self, Change};
-use crate::print::Printer;
+use crate::inspect::Moment;
+use crate::print::{Marked, Printer, part_name};
 use crate::rule::{Judgment, Rule};
 use crate::state::State;
-use crate::syntax::{Expr, Stmt};
-use lang::{BlockId, Program, Span, TableId};
+use crate::syntax::{Expr, ExprKind, Stmt, StmtKind};
+use lang::{BlockId, Callee, Name, Program, Span, TableId, Type};
 use std::rc::Rc;
+
+/// How many levels of a term around its redex are printed, and how many characters at most.
+const MARKED_DEPTH: usize = 24;
+const MARKED_WIDTH: usize = 600;
 
 /// One use of a rule, above the derivations of its premises.
 pub struct Derivation {
@@ -63,7 +68,7 @@ pub enum Event {
     Unspecified { reason: &'static str },
 }
 
-/// Where a field went in the outgoing packet, in bits.
+/// Where a field is in a packet, in bits.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct EmittedField {
@@ -100,6 +105,11 @@ impl Derivation {
         std::iter::successors(Some(self), |node| node.premise.as_deref())
     }
 
+    /// The last of the nodes: the rule that does the step's work.
+    pub fn axiom(&self) -> &Derivation {
+        self.nodes().last().unwrap_or(self)
+    }
+
     /// Whether the term is a statement, and not an expression.
     pub fn is_statement(&self) -> bool {
         matches!(self.from, Term::Stmt(_))
@@ -126,6 +136,69 @@ impl Derivation {
         Printer::new(program, width).term(&self.to)
     }
 
+    /// The term before the step and the term after it, each with the part that the step
+    /// rewrites marked. Of a very deep term only the inner part is given.
+    pub fn rewrite(&self, program: &Program) -> [Marked; 2] {
+        let nodes: Vec<&Derivation> = self.nodes().collect();
+        let outer = nodes.len().saturating_sub(MARKED_DEPTH);
+        let mark = |side: fn(&Derivation) -> &Term| {
+            let terms: Vec<&Term> = nodes[outer..].iter().map(|node| side(node)).collect();
+            Printer::new(program, MARKED_WIDTH).marked(&terms, outer > 0)
+        };
+        [mark(|node| &node.from), mark(|node| &node.to)]
+    }
+
+    pub fn before(&self) -> Moment {
+        Moment(self.before.clone())
+    }
+
+    pub fn after(&self) -> Moment {
+        Moment(self.after.clone())
+    }
+
+    /// The function, action, block or table that this rule starts a call of.
+    pub fn callee<'p>(&self, program: &'p Program) -> Option<&'p Name> {
+        let Term::Expr(call) = &self.from else {
+            return None;
+        };
+        let is_entered = self.after.memory.calls.len() > self.own_start().memory.calls.len();
+        match call.kind() {
+            _ if !is_entered => None,
+            ExprKind::Call(Callee::Function(function), _) => Some(&program[*function].name),
+            ExprKind::Call(Callee::Block(block), _) => Some(&program[*block].name),
+            ExprKind::ApplyTable(table) => Some(&program[*table].name),
+            _ => None,
+        }
+    }
+
+    /// The fields that this rule read from the incoming packet.
+    pub fn extracted_fields(&self) -> Vec<EmittedField> {
+        let mut fields = Vec::new();
+        for event in self.events() {
+            if let (
+                Event::Extract {
+                    header,
+                    offset,
+                    width,
+                    ..
+                },
+                Term::Stmt(stmt),
+            ) = (event, &self.from)
+                && let StmtKind::Extract(extract) = stmt.kind()
+            {
+                let varbit_width = width.saturating_sub(extract.ty.fixed_width() as usize);
+                lay_out(
+                    header,
+                    &extract.ty,
+                    varbit_width,
+                    &mut offset.clone(),
+                    &mut fields,
+                );
+            }
+        }
+        fields
+    }
+
     /// The status after the step: `R`, `Ret`, `Trans`, `Reject NoMatch` and so on.
     pub fn status(&self, program: &Program) -> String {
         crate::print::status(program, &self.after.status)
@@ -142,11 +215,39 @@ impl Derivation {
 
     /// What this rule changed in the state, beyond what its premises did.
     pub fn changes(&self, program: &Program) -> Vec<Change> {
-        let before = self
-            .premise
+        changes::between(program, &self.own_start().memory, &self.after.memory)
+    }
+
+    /// The state that this rule itself worked on: the one that its premise left.
+    pub(crate) fn own_start(&self) -> &State {
+        self.premise
             .as_ref()
-            .map_or(&self.before, |premise| &premise.after);
-        changes::between(program, &before.memory, &self.after.memory)
+            .map_or(&self.before, |premise| &premise.after)
+    }
+}
+
+/// Adds the scalars of a value of type `ty` that starts at `offset`, and moves that on.
+fn lay_out(
+    name: &str,
+    ty: &Type,
+    varbit_width: usize,
+    offset: &mut usize,
+    fields: &mut Vec<EmittedField>,
+) {
+    let width = match ty {
+        Type::Varbit { .. } => Some(varbit_width),
+        _ => ty.scalar_width().map(|width| width as usize),
+    };
+    if let Some(width) = width {
+        fields.push(EmittedField {
+            name: name.to_owned(),
+            offset: *offset,
+            width,
+        });
+        *offset += width;
+    }
+    for (at, (_, part)) in ty.parts().into_iter().enumerate() {
+        lay_out(&part_name(name, ty, at), part, varbit_width, offset, fields);
     }
 }
 

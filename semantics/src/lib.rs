@@ -9,17 +9,21 @@
 //! 4. `judge.rs`: how a rule is found for a term, and how derivations are recorded.
 //!
 //! The rest connects the rules to a program (`context.rs`, `translate.rs`), to a switch
-//! (`engine.rs`) and to a reader (`derivation.rs`, `print.rs`).
+//! (`engine.rs`) or to none (`snippet.rs`), to a reader (`derivation.rs`, `print.rs`) and to a
+//! debugger (`inspect.rs`, `provenance.rs`).
 
 mod audit;
 mod changes;
 mod context;
 mod derivation;
 mod engine;
+mod inspect;
 mod judge;
 mod print;
+mod provenance;
 mod rule;
 mod rules;
+mod snippet;
 mod state;
 mod syntax;
 mod translate;
@@ -28,5 +32,9 @@ mod value;
 pub use changes::Change;
 pub use derivation::{Derivation, EmittedField, Event};
 pub use engine::{Engine, Observer, Options};
+pub use inspect::{Datum, Moment, ScopeView};
+pub use print::Marked;
+pub use provenance::Provenance;
 pub use rule::{Origin, Rule};
 pub use rules::{Family, RULE_BOOK};
+pub use snippet::{Evaluation, Snippet};

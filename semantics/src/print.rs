@@ -5,9 +5,31 @@ use crate::state::Status;
 use crate::syntax::*;
 use crate::value::{Bits, Value};
 use lang::{Callee, Program, Type, ones};
+use std::ops::Range;
 
 /// How much of a value a side condition shows.
 pub const VALUE_WIDTH: usize = 60;
+
+/// A term as text, with a part of it marked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Marked {
+    pub text: String,
+    /// In bytes.
+    pub range: Range<usize>,
+}
+
+impl Marked {
+    /// The text before the mark, within it, and after it.
+    pub fn pieces(&self) -> [&str; 3] {
+        let Marked { text, range } = self;
+        [
+            &text[..range.start],
+            &text[range.clone()],
+            &text[range.end..],
+        ]
+    }
+}
 
 /// Prints terms, and cuts them short with `…` after about `width` bytes.
 pub struct Printer<'a> {
@@ -20,22 +42,36 @@ impl<'a> Printer<'a> {
         Printer { program, width }
     }
 
-    fn print(&self, write: impl FnOnce(&mut Writer)) -> String {
-        let (program, width) = (self.program, self.width);
-        let mut writer = Writer {
-            program,
+    fn writer(&self) -> Writer<'a> {
+        Writer {
+            program: self.program,
             text: String::new(),
-            width,
+            width: self.width,
             is_full: false,
-        };
+            to_mark: &[],
+            mark: None,
+        }
+    }
+
+    fn print(&self, write: impl FnOnce(&mut Writer)) -> String {
+        let mut writer = self.writer();
         write(&mut writer);
         writer.text
     }
 
     pub fn term(&self, term: &Term) -> String {
-        match term {
-            Term::Expr(expr) => self.expr(expr),
-            Term::Stmt(stmt) => self.print(|writer| writer.stmt(stmt)),
+        self.print(|writer| writer.term(term))
+    }
+
+    /// The first of `terms`, each of which holds the next. The innermost one that shows is marked.
+    pub fn marked(&self, terms: &[&Term], is_excerpt: bool) -> Marked {
+        let mut writer = self.writer();
+        writer.to_mark = terms;
+        writer.put(if is_excerpt { "… " } else { "" });
+        writer.term(terms[0]);
+        Marked {
+            range: writer.mark.unwrap_or_default(),
+            text: writer.text,
         }
     }
 
@@ -102,20 +138,59 @@ fn number(bits: &Bits) -> String {
     )
 }
 
+/// Tells this very expression from any other, even one that reads the same.
+fn is_expr(expr: &Expr) -> impl Fn(&Term) -> bool {
+    |term| matches!(term, Term::Expr(other) if std::ptr::eq(other.kind(), expr.kind()))
+}
+
 struct Writer<'a> {
     program: &'a Program,
     text: String,
     width: usize,
     is_full: bool,
+    to_mark: &'a [&'a Term],
+    mark: Option<Range<usize>>,
 }
 
 impl Writer<'_> {
+    fn term(&mut self, term: &Term) {
+        match term {
+            Term::Expr(expr) => self.expr(expr),
+            Term::Stmt(stmt) => self.stmt(stmt),
+        }
+    }
+
+    /// Writes a term, and marks it if it is one of those to mark and holds no other.
+    fn markable(&mut self, is_it: impl Fn(&Term) -> bool, write: impl FnOnce(&mut Self)) {
+        if self.is_full {
+            return;
+        }
+        let start = self.text.len();
+        write(self);
+        if self.mark.is_none() && self.to_mark.iter().any(|term| is_it(term)) {
+            self.mark = Some(start..self.text.len());
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        self.markable(is_expr(expr), |writer| writer.expr_by_kind(expr));
+    }
+
+    fn stmt(&mut self, stmt: &Stmt) {
+        let is_it = |term: &Term| matches!(term, Term::Stmt(other) if other.is(stmt));
+        self.markable(is_it, |writer| writer.stmt_by_kind(stmt));
+    }
+
     fn put(&mut self, text: &str) {
         if self.is_full || text.is_empty() {
             return;
         }
         self.is_full = self.text.len() >= self.width;
-        self.text.push_str(if self.is_full { "…" } else { text });
+        match self.is_full {
+            false => self.text.push_str(text),
+            true if self.text.ends_with('…') => {}
+            true => self.text.push('…'),
+        }
     }
 
     fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
@@ -198,18 +273,16 @@ impl Writer<'_> {
     fn operand(&mut self, expr: &Expr) {
         match expr.kind() {
             ExprKind::Value(value) if !value.parts().is_empty() => {
-                self.put(&format!("{}{{…}}", expr.ty()));
+                let text = format!("{}{{…}}", expr.ty());
+                self.markable(is_expr(expr), |writer| writer.put(&text));
             }
             ExprKind::Binary(..) | ExprKind::Ternary(..) => self.fill("({})", &[expr]),
             _ => self.expr(expr),
         }
     }
 
-    fn expr(&mut self, expr: &Expr) {
+    fn expr_by_kind(&mut self, expr: &Expr) {
         let program = self.program;
-        if self.is_full {
-            return;
-        }
         match expr.kind() {
             ExprKind::Value(value) => self.value(value, expr.ty()),
             ExprKind::Var(var) => self.put(&var.name),
@@ -294,10 +367,7 @@ impl Writer<'_> {
         self.put(")");
     }
 
-    fn stmt(&mut self, stmt: &Stmt) {
-        if self.is_full {
-            return;
-        }
+    fn stmt_by_kind(&mut self, stmt: &Stmt) {
         match stmt.kind() {
             StmtKind::Empty => self.put("∅"),
             StmtKind::Decl(var) => self.put(&format!("decl {} {}", var.name, var.ty)),

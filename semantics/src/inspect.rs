@@ -1,0 +1,169 @@
+//! A state as a debugger sees it: frames, scopes, and variables with their parts.
+
+use crate::print::{self, Printer, VALUE_WIDTH, part_name};
+use crate::state::{Binding, Frame, Global, State};
+use crate::syntax::Expr;
+use crate::value::Value;
+use lang::target::Packets;
+use lang::{Program, Type, Var};
+use std::rc::Rc;
+
+/// The state before or after a step. It can be read, and costs nothing to keep.
+#[derive(Clone)]
+pub struct Moment(pub(crate) State);
+
+/// The variables of one scope.
+#[non_exhaustive]
+pub struct ScopeView {
+    /// Whether this is γ_G, with the parameters and locals of a parser or control.
+    pub is_global: bool,
+    pub variables: Vec<Datum>,
+}
+
+/// A variable or a part of one, with its value at some moment.
+#[derive(Clone)]
+pub struct Datum {
+    name: String,
+    ty: Type,
+    copy_out: Option<Expr>,
+    pub(crate) place: Place,
+    pub(crate) value: Value,
+}
+
+/// A variable, and the position of a part at each level below it.
+#[derive(Clone)]
+pub struct Place {
+    pub var: Var,
+    pub path: Vec<usize>,
+}
+
+impl Moment {
+    /// The running frame, then its callers'. Each has its scopes from the innermost out.
+    pub fn frames(&self) -> Vec<Vec<ScopeView>> {
+        let view = |(frame, has_global): (&Frame, bool)| {
+            let scopes = frame.iter().enumerate().rev();
+            scopes
+                .map(|(depth, scope)| ScopeView {
+                    is_global: has_global && depth == 0,
+                    variables: scope.values().map(|it| Datum::whole(it)).collect(),
+                })
+                .collect()
+        };
+        self.stack().map(view).collect()
+    }
+
+    /// The frames from the running one out, and whether each has a γ_G at its bottom.
+    fn stack(&self) -> impl Iterator<Item = (&Frame, bool)> {
+        let memory = &self.0.memory;
+        let callers = memory.calls.iter().rev();
+        let callers = callers.map(|caller| (&caller.frame, caller.global == Global::Swapped));
+        std::iter::once((&memory.frame, true)).chain(callers)
+    }
+
+    /// What a name such as `hdr.stack[1].ttl` stands for in the running frame or, failing
+    /// that, in the nearest caller's.
+    pub fn find(&self, name: &str) -> Option<Datum> {
+        let leads_there = |start: &str| {
+            let rest = name.strip_prefix(start);
+            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+        };
+        let scopes = self.stack().flat_map(|(frame, _)| frame.iter().rev());
+        let mut bindings = scopes.flat_map(|scope| scope.values().rev());
+        let mut datum = Datum::whole(bindings.find(|it| leads_there(&it.var.name))?);
+        while datum.name != name {
+            datum = datum.parts().into_iter().find(|it| leads_there(&it.name))?;
+        }
+        Some(datum)
+    }
+
+    /// The place of `datum`, which is from another moment, as it is at this one.
+    pub fn revisit(&self, datum: &Datum) -> Option<Datum> {
+        Some(Datum {
+            value: datum.place.read(&self.0)?.clone(),
+            ..datum.clone()
+        })
+    }
+
+    /// How many calls are in progress.
+    pub fn depth(&self) -> usize {
+        self.0.memory.calls.len()
+    }
+
+    pub fn packets(&self) -> &Packets {
+        self.0.packets()
+    }
+
+    /// True only if nothing but the status differs between the two. It takes no time.
+    pub fn shares_memory(&self, other: &Moment) -> bool {
+        Rc::ptr_eq(&self.0.memory, &other.0.memory)
+    }
+}
+
+impl Place {
+    pub fn read<'a>(&self, state: &'a State) -> Option<&'a Value> {
+        let mut bindings = state.memory.bindings();
+        let whole = &bindings.find(|it| it.var.id == self.var.id)?.value;
+        let part = |value: &'a Value, at: &usize| value.parts().get(*at);
+        self.path.iter().try_fold(whole, part)
+    }
+}
+
+impl Datum {
+    fn whole(binding: &Binding) -> Datum {
+        Datum {
+            name: binding.var.name.to_string(),
+            ty: binding.var.ty.clone(),
+            copy_out: binding.copy_out.clone(),
+            place: Place {
+                var: binding.var.clone(),
+                path: Vec::new(),
+            },
+            value: binding.value.clone(),
+        }
+    }
+
+    /// As in the source: `hdr.ipv4.ttl`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn ty(&self) -> &Type {
+        &self.ty
+    }
+
+    /// The value, cut short after about `width` characters.
+    pub fn text(&self, program: &Program, width: usize) -> String {
+        print::value_text(program, &self.value, &self.ty, width)
+    }
+
+    /// For an `out` or `inout` parameter, the caller's place that it will be copied to.
+    pub fn copy_out(&self, program: &Program) -> Option<String> {
+        Some(Printer::new(program, VALUE_WIDTH).expr(self.copy_out.as_ref()?))
+    }
+
+    /// Whether it is a header, and not known to be valid.
+    pub fn is_invalid_header(&self) -> bool {
+        matches!(self.value, Value::Header { valid, .. } if valid.unspecified || !valid.value)
+    }
+
+    pub fn has_value_of(&self, other: &Datum) -> bool {
+        self.value == other.value
+    }
+
+    /// Its fields or elements.
+    pub fn parts(&self) -> Vec<Datum> {
+        let parts = self.value.parts().iter().zip(self.ty.parts()).enumerate();
+        parts
+            .map(|(at, (value, (_, ty)))| Datum {
+                name: part_name(&self.name, &self.ty, at),
+                ty: ty.clone(),
+                copy_out: None,
+                place: Place {
+                    var: self.place.var.clone(),
+                    path: [&self.place.path[..], &[at]].concat(),
+                },
+                value: value.clone(),
+            })
+            .collect()
+    }
+}
