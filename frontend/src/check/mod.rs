@@ -30,6 +30,7 @@ mod projections;
 mod scope;
 mod select;
 mod signatures;
+pub mod snippet;
 mod statements;
 mod tables;
 mod type_declarations;

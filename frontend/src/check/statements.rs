@@ -127,7 +127,7 @@ impl Checker {
         ))
     }
 
-    fn call_statement(&mut self, call: &ast::Expr) -> Result<StmtKind> {
+    pub(super) fn call_statement(&mut self, call: &ast::Expr) -> Result<StmtKind> {
         let call = self.expr(call)?;
         match call.form {
             Form::Statement(statement) => Ok(*statement),

@@ -6,6 +6,7 @@ mod errors;
 mod expressions;
 mod node;
 mod outline;
+pub mod snippet;
 mod statements;
 
 pub use errors::stray_character;
