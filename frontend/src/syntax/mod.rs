@@ -9,7 +9,8 @@ mod outline;
 pub mod snippet;
 mod statements;
 
-pub use errors::stray_character;
+pub use errors::{one_of, stray_character};
+pub use expressions::integer;
 
 use crate::preprocess::Token;
 use crate::report::Report;
