@@ -22,9 +22,11 @@ mod check;
 mod limits;
 mod p4_14;
 mod preprocess;
+mod snippet;
 mod syntax;
 mod text;
 
+pub use snippet::compile_snippet;
 pub use text::decode_text;
 
 use lang::{Diagnostic, Program, Sources};
