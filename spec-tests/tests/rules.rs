@@ -72,9 +72,38 @@ fn examples_give_the_right_packets_and_exactly_one_rule_applies_in_every_state()
     case::check_all(REPAIRS);
 }
 
+/// A case as the rule book shows it: each part that a reader needs, after a label.
+fn listing(case: &Case) -> String {
+    let input = case.get("out").map(|_| case.get("in").unwrap_or("0102"));
+    let parts = [
+        ("declare", case.get("top")),
+        ("parser", case.get("parser")),
+        ("states", case.get("states")),
+        ("locals", case.get("locals")),
+        ("ingress", case.get("apply")),
+        ("egress", case.get("egress")),
+        ("deparser", case.get("deparser")),
+        ("entries", case.get("entries")),
+        ("test", case.get("stf")),
+        ("in", input),
+        ("out", case.get("out")),
+    ];
+    let mut text = String::new();
+    for (mut label, part) in parts {
+        for line in part.unwrap_or_default().lines() {
+            text += &format!("{:9}{line}\n", std::mem::take(&mut label));
+        }
+    }
+    text
+}
+
+/// The snapshot is in the `p4step` package, whose rule book takes its examples from it.
 #[test]
-fn every_rule_has_a_snapshot_in_which_it_fires() {
+fn every_rule_has_an_example_in_which_it_fires() {
     let cases = case::parse(RULES);
+    let is_type = |line: &&str| line.starts_with("header") || line.starts_with("struct headers_t");
+    let types: Vec<&str> = case::TEMPLATE.lines().filter(is_type).collect();
+    let mut examples = format!("## types\n{}\n", types.join("\n"));
     for rule in all_rules() {
         let shows = |case: &&Case| case.name.split(' ').any(|name| name == rule.name);
         let case = cases
@@ -84,10 +113,15 @@ fn every_rule_has_a_snapshot_in_which_it_fires() {
         let first = uses(case, rule.name).into_iter().next();
         let derivation =
             first.unwrap_or_else(|| panic!("{} does not fire in its example", rule.name));
-        insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
-            insta::assert_snapshot!(rule.name, derivation);
-        });
+        examples += &format!("\n## {}\n{}\n{derivation}", rule.name, listing(case));
     }
+    insta::with_settings!({
+        snapshot_path => "../../cli/src/book",
+        prepend_module_to_snapshot => false,
+        omit_expression => true,
+    }, {
+        insta::assert_snapshot!("examples", examples);
+    });
 }
 
 #[test]
