@@ -36,10 +36,26 @@ pub enum Command {
     )]
     Run(RunArgs),
     /// Show what happens to each packet, down to the derivation of every step
-    #[command(after_help = "Example:\n  p4step trace router.p4 router.stf --level rules")]
+    #[command(
+        after_help = "Examples:\n  p4step trace router.p4 router.stf --level rules\n  p4step trace router.p4 router.stf --format html -o router.html"
+    )]
     Trace(TraceArgs),
-    /// Print the inference rules
-    #[command(after_help = "Example:\n  p4step rules STMT_RET")]
+    /// Step through a run, forwards and backwards
+    ///
+    /// With no terminal, it reads its commands from standard input. `help` lists them.
+    #[command(
+        after_help = "Examples:\n  p4step debug router.p4 router.stf\n  printf 'end\\nwhy hdr.ipv4.ttl\\n' | p4step debug router.p4 router.stf"
+    )]
+    Debug(DebugArgs),
+    /// Evaluate an expression, or a few declarations and statements
+    #[command(
+        after_help = "Examples:\n  p4step eval '8w200 + 8w100' --level rules\n  p4step eval 'bit<8> x = 1; x = x + 1;' --without E_ADD"
+    )]
+    Eval(EvalArgs),
+    /// Print the inference rules, each with an example
+    #[command(
+        after_help = "Examples:\n  p4step rules STMT_RET\n  p4step rules calls --format latex"
+    )]
     Rules(RulesArgs),
     /// Describe each table: its keys, actions and entries, and the ways through it
     #[command(after_help = "Example:\n  p4step tables router.p4 --format json")]
@@ -189,16 +205,57 @@ pub struct TraceArgs {
     pub program: ProgramArgs,
     #[command(flatten)]
     pub input: InputArgs,
-    /// How much to show
-    #[arg(long, default_value = "events")]
-    pub level: Level,
+    #[command(flatten)]
+    pub style: TraceStyle,
+    #[command(flatten)]
+    pub seed: Seed,
+}
+
+#[derive(Args)]
+pub struct TraceStyle {
+    /// How much to show [default: events, or rules for html and latex]
+    #[arg(long)]
+    pub level: Option<Level>,
+    /// What to write
     #[arg(long, default_value = "text")]
-    pub format: Format,
+    pub format: TraceFormat,
     /// Write the trace to a file
     #[arg(short = 'o', value_name = "FILE")]
     pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum TraceFormat {
+    /// For people
+    Text,
+    /// JSON Lines, for programs
+    Json,
+    /// One page that works offline, to step through in a browser
+    Html,
+    /// A document with each step as an inference tree
+    Latex,
+}
+
+#[derive(Args)]
+pub struct DebugArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
     #[command(flatten)]
     pub seed: Seed,
+}
+
+#[derive(Args)]
+pub struct EvalArgs {
+    /// Declarations and statements, then perhaps an expression [default: standard input]
+    #[arg(allow_hyphen_values = true)]
+    pub snippet: Option<String>,
+    /// Switch a rule off, to see where the snippet gets stuck
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    pub without: Vec<String>,
+    #[command(flatten)]
+    pub style: TraceStyle,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd, ValueEnum, serde::Serialize)]
@@ -223,7 +280,15 @@ pub struct RulesArgs {
     /// One rule, such as STMT_RET, or a family, such as calls [default: all]
     pub name: Option<String>,
     #[arg(long, default_value = "text")]
-    pub format: Format,
+    pub format: BookFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum BookFormat {
+    Text,
+    Json,
+    Markdown,
+    Latex,
 }
 
 #[derive(Args)]

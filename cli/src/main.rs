@@ -1,9 +1,13 @@
 //! The `p4step` command.
 
 mod args;
+mod book;
 mod commands;
+mod debugger;
 mod files;
 mod inputs;
+mod latex;
+mod recording;
 mod report;
 mod trace;
 
@@ -26,6 +30,8 @@ fn main() -> ExitCode {
         Command::Test(args) => commands::test::run(args),
         Command::Run(args) => commands::run::run(args),
         Command::Trace(args) => commands::trace::run(args),
+        Command::Debug(args) => commands::debug::run(args),
+        Command::Eval(args) => commands::eval::run(args),
         Command::Rules(args) => commands::rules::run(args),
         Command::Tables(args) => commands::tables::run(args),
     };

@@ -46,6 +46,10 @@ pub fn usage(message: impl AsRef<str>) -> Exit {
     Exit::Usage
 }
 
+pub fn warning(message: impl AsRef<str>) {
+    say(Renderer::styled().render(Level::Warning.title(message.as_ref())));
+}
+
 /// How many lines of a span are shown.
 const MAX_LINES: usize = 3;
 

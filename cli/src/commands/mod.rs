@@ -1,6 +1,8 @@
 //! One module for each command.
 
 pub mod check;
+pub mod debug;
+pub mod eval;
 mod junit;
 pub mod rules;
 pub mod run;
@@ -9,7 +11,7 @@ pub mod test;
 pub mod trace;
 
 /// `1 packet`, `2 packets`.
-fn counted(count: impl Into<u64>, noun: &str) -> String {
+pub fn counted(count: impl Into<u64>, noun: &str) -> String {
     let count = count.into();
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

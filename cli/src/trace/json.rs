@@ -1,12 +1,11 @@
 //! Traces as JSON Lines. `docs/traces.md` describes the format.
 
-use super::{Kind, Line, Printer, axiom};
+use super::{Kind, Line, Narrator, Printer, extent};
 use crate::args::Level;
-use lang::{Program, Span};
+use lang::Span;
 use semantics::{Change, Derivation};
 use serde::Serialize;
 use std::io::{self, Write};
-use std::path::Path;
 
 /// Goes up only when a reader of the old format would misread the new one.
 const VERSION: u32 = 1;
@@ -20,7 +19,7 @@ enum Record<'a> {
         format: &'a str,
         version: u32,
         level: Level,
-        program: String,
+        program: &'a str,
     },
     Move {
         packet: u64,
@@ -48,6 +47,17 @@ enum Record<'a> {
         message: &'a str,
         span: Place<'a>,
     },
+    Result {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        value: Option<&'a str>,
+        variables: Vec<Variable<'a>>,
+    },
+}
+
+#[derive(Serialize)]
+struct Variable<'a> {
+    name: &'a str,
+    value: &'a str,
 }
 
 #[derive(Serialize)]
@@ -122,45 +132,36 @@ fn differences(changes: &[Change]) -> Vec<Difference<'static>> {
     changes.iter().map(difference).collect()
 }
 
-pub struct Json<'p> {
-    program: &'p Program,
+pub struct Json<'a> {
+    narrator: Narrator<'a>,
     level: Level,
+    out: &'a mut dyn Write,
 }
 
-fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, record)?;
-    writeln!(out)
-}
-
-impl<'p> Json<'p> {
+impl<'a> Json<'a> {
     /// Writes the first line.
-    pub fn start(
-        program: &'p Program,
-        level: Level,
-        path: &Path,
-        out: &mut dyn Write,
-    ) -> io::Result<Self> {
-        write(
-            &Record::Header {
-                format: "p4step-trace",
-                version: VERSION,
-                level,
-                program: path.display().to_string(),
-            },
+    pub fn start(narrator: Narrator<'a>, level: Level, out: &'a mut dyn Write) -> io::Result<Self> {
+        let mut json = Json {
+            narrator,
+            level,
             out,
-        )?;
-        Ok(Json { program, level })
+        };
+        json.write(&Record::Header {
+            format: "p4step-trace",
+            version: VERSION,
+            level,
+            program: narrator.title(),
+        })?;
+        Ok(json)
     }
 
-    fn place(&self, span: Span) -> Place<'p> {
-        let sources = &self.program.sources;
-        let (start, end) = (
-            sources.locate(span),
-            sources.locate(Span {
-                start: span.end,
-                ..span
-            }),
-        );
+    fn write(&mut self, record: &Record) -> io::Result<()> {
+        serde_json::to_writer(&mut *self.out, record)?;
+        writeln!(self.out)
+    }
+
+    fn place(&self, span: Span) -> Place<'a> {
+        let [start, end] = extent(self.narrator.program, span);
         Place {
             file: start.file,
             line: start.line,
@@ -170,31 +171,35 @@ impl<'p> Json<'p> {
         }
     }
 
-    fn node<'a>(&'a self, node: &'a Derivation) -> Node<'a> {
+    fn node<'d>(&self, node: &'d Derivation) -> Node<'d>
+    where
+        'a: 'd,
+    {
+        let program = self.narrator.program;
         Node {
             rule: node.rule().name,
             span: self.place(node.span()),
-            from: node.term_before(self.program, TERM_WIDTH),
+            from: node.term_before(program, TERM_WIDTH),
             arrow: node.arrow(),
-            to: node.term_after(self.program, TERM_WIDTH),
-            status: node.status(self.program),
+            to: node.term_after(program, TERM_WIDTH),
+            status: node.status(program),
             conditions: node.conditions(),
-            changes: differences(&node.changes(self.program)),
+            changes: differences(&node.changes(program)),
             premises: node.premises().map(|premise| self.node(premise)).collect(),
         }
     }
 }
 
 impl Printer for Json<'_> {
-    fn print(&mut self, line: &Line, out: &mut dyn Write) -> io::Result<()> {
+    fn print(&mut self, line: &Line) -> io::Result<()> {
         let (packet, has_derivations) = (line.packet, self.level == Level::Rules);
-        let record = match &line.kind {
+        match &line.kind {
             Kind::Move {
                 rule,
                 detail,
                 bytes,
                 ..
-            } => Record::Move {
+            } => self.write(&Record::Move {
                 packet,
                 rule: rule.name,
                 text: detail,
@@ -204,22 +209,39 @@ impl Printer for Json<'_> {
                     rule: rule.name,
                     premises: [],
                 }),
-            },
-            Kind::Step(step) => Record::Step {
+            }),
+            Kind::Step(step, derivation) => {
+                let Some(story) = self.narrator.story(derivation, self.level) else {
+                    return Ok(());
+                };
+                self.write(&Record::Step {
+                    packet,
+                    step: *step,
+                    rule: derivation.axiom().rule().name,
+                    span: self.place(story.statement),
+                    events: &story.happenings,
+                    changes: differences(&story.changes),
+                    derivation: has_derivations.then(|| Box::new(self.node(derivation))),
+                })
+            }
+            Kind::Fault(fault) => self.write(&Record::Fault {
                 packet,
-                step: step.number,
-                rule: axiom(step.derivation).rule().name,
-                span: self.place(step.statement),
-                events: &step.happenings,
-                changes: differences(&step.changes),
-                derivation: has_derivations.then(|| Box::new(self.node(step.derivation))),
-            },
-            Kind::Fault { message, span } => Record::Fault {
-                packet,
-                message,
-                span: self.place(*span),
-            },
-        };
-        write(&record, out)
+                message: &fault.message,
+                span: self.place(fault.span),
+            }),
+            Kind::Result(ending) => {
+                let variables = ending.variables.iter();
+                self.write(&Record::Result {
+                    value: ending.value.as_deref(),
+                    variables: variables
+                        .map(|(name, value)| Variable { name, value })
+                        .collect(),
+                })
+            }
+        }
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }

@@ -1,94 +1,199 @@
-//! Traces. The [`Narrator`] picks the lines of a level, and a [`Printer`] writes them in a format.
+//! Traces. A run is a stream of [`Line`]s, the [`Narrator`] says what each step means at a
+//! level of detail, and a [`Printer`] writes that in a format.
 
+mod html;
 mod json;
+mod latex;
+mod narrator;
 mod text;
 
-pub use json::Json;
-pub use text::Text;
+pub use narrator::{Narrator, Story};
 
-use crate::args::Level;
+use crate::args::{Level, TraceFormat, TraceStyle};
+use crate::files::{NewFile, cannot};
+use crate::inputs::Feed;
+use crate::report::{self, Outcome};
 use lang::target::Fault;
-use lang::{Program, Span};
-use semantics::{Change, Derivation, Event, Rule};
-use std::io::{self, Write};
-use switch::Trace;
+use lang::{BlockId, Program, Span};
+use semantics::{Derivation, Rule};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::rc::Rc;
+use switch::{Switch, Trace};
 
 pub struct Line<'a> {
-    /// Counted from 1.
+    /// Counted from 1. A snippet has 0.
     pub packet: u64,
     pub kind: Kind<'a>,
 }
 
 pub enum Kind<'a> {
-    /// A move of the architecture, with the packet that came or left.
+    /// A move of the architecture, with the block that it starts or the packet that came or left.
     Move {
         rule: &'static Rule,
         detail: String,
-        starts_block: bool,
+        block: Option<BlockId>,
         bytes: Option<(u32, &'a [u8])>,
     },
-    Step(Step<'a>),
-    Fault {
-        message: &'a str,
-        span: Span,
-    },
+    /// Steps are counted from 1 in each packet, whatever the level.
+    Step(u64, &'a Rc<Derivation>),
+    Fault(&'a Fault),
+    /// How a snippet ended.
+    Result(&'a Ending),
 }
 
-pub struct Step<'a> {
-    /// Counted from 1 in each packet, whatever the level.
-    pub number: u64,
-    pub derivation: &'a Derivation,
-    /// The innermost statement that the step is in.
-    pub statement: Span,
-    /// How many calls deep that is.
-    pub depth: usize,
-    /// What happened, in words.
-    pub happenings: Vec<String>,
-    pub changes: Vec<Change>,
+pub struct Ending {
+    pub value: Option<String>,
+    /// Each name with its last value.
+    pub variables: Vec<(String, String)>,
 }
 
+impl Ending {
+    /// The value or, if there is none, the variables.
+    pub fn lines(&self) -> Vec<String> {
+        let variable = |(name, value): &(String, String)| format!("{name} = {value}");
+        match &self.value {
+            Some(value) => vec![value.clone()],
+            None => self.variables.iter().map(variable).collect(),
+        }
+    }
+}
+
+/// Whatever takes the lines of a run.
 pub trait Printer {
-    fn print(&mut self, line: &Line, out: &mut dyn Write) -> io::Result<()>;
+    fn print(&mut self, line: &Line) -> io::Result<()>;
+
+    /// Whether further packets would be wasted on it.
+    fn is_full(&self) -> bool {
+        false
+    }
+
+    fn finish(&mut self) -> io::Result<()>;
 }
 
-pub struct Narrator<'p> {
-    program: &'p Program,
-    level: Level,
-    packet: u64,
-    step: u64,
+/// Writes the trace that `run` makes, in the format and to the place that `style` says.
+///
+/// `run` fails if there is no trace to keep. Otherwise it gives how the command is to end:
+/// a trace that ends in a fault is whole, and says so inside.
+pub fn write(
+    narrator: Narrator,
+    style: &TraceStyle,
+    run: impl FnOnce(&mut dyn Printer) -> Outcome<Outcome>,
+) -> Outcome {
+    let write_to = |out: &mut dyn Write| {
+        let mut out = BufWriter::new(out);
+        let mut printer = printer(narrator, style, &mut out)?;
+        let ending = run(&mut *printer)?;
+        printer.finish().map(|()| ending).map_err(Into::into)
+    };
+    let Some(path) = &style.output else {
+        let ending: Outcome<Outcome> = write_to(&mut io::stdout().lock());
+        return ending?;
+    };
+    let mut file = NewFile::create(path).map_err(|error| cannot("write", path, error))?;
+    let ending = write_to(&mut file)?;
+    file.commit()
+        .map_err(|error| cannot("write", path, error))?;
+    ending
 }
 
-/// The rules that finish a statement, though they may change nothing.
-const STATEMENT_RULES: &[&str] = &[
-    "STMT_ASS_V",
-    "STMT_ASS_INDEX_OUT",
-    "STMT_DECL",
-    "STMT_RET",
-    "STMT_EXIT",
-    "STMT_BREAK",
-    "STMT_CONTINUE",
-    "STMT_SWITCH_CASE",
-    "STMT_SWITCH_DEFAULT",
-    "STMT_VERIFY_3",
-    "STMT_ADVANCE",
-    "E_FUNC_CALL_NEWFRAME",
-    "E_BLOCK_CALL",
-];
+fn printer<'a>(
+    narrator: Narrator<'a>,
+    style: &TraceStyle,
+    out: &'a mut dyn Write,
+) -> io::Result<Box<dyn Printer + 'a>> {
+    let level = |default| style.level.unwrap_or(default);
+    Ok(match style.format {
+        TraceFormat::Text => Box::new(text::Text::new(narrator, level(Level::Events), out)),
+        TraceFormat::Json => Box::new(json::Json::start(narrator, level(Level::Events), out)?),
+        TraceFormat::Html => Box::new(html::Html::new(narrator, level(Level::Rules), out)),
+        TraceFormat::Latex => Box::new(latex::Latex::start(narrator, level(Level::Rules), out)?),
+    })
+}
 
-/// The last node of a derivation: the rule that does the step's work.
-pub fn axiom(derivation: &Derivation) -> &Derivation {
-    derivation.nodes().last().unwrap_or(derivation)
+/// Sends the packets of `feed` through `switch`, and tells `printer` all that happens.
+/// The result is as [`write`] wants it.
+pub fn play(
+    feed: &Feed,
+    switch: &mut Switch,
+    shows_progress: bool,
+    printer: &mut dyn Printer,
+) -> Outcome<Outcome> {
+    let (mut packet, mut has_fault) = (0, false);
+    let played = feed.play(switch, shows_progress, |switch, arrival| {
+        if printer.is_full() {
+            return Ok(0);
+        }
+        packet += 1;
+        let (mut steps, mut written) = (0, Ok(()));
+        let result = switch.trace(arrival.input, &mut |trace| {
+            if let (Ok(()), Some(kind)) = (&written, Kind::of(trace, &mut steps)) {
+                written = printer.print(&Line { packet, kind });
+            }
+        });
+        written?;
+        match result {
+            Ok(outputs) => Ok(outputs.len()),
+            Err(fault) => {
+                let kind = Kind::Fault(&fault);
+                printer.print(&Line { packet, kind })?;
+                has_fault = true;
+                Err(report::fault(&feed.sources, &fault, arrival.origin))
+            }
+        }
+    });
+    if has_fault {
+        Ok(played.map(drop))
+    } else {
+        played.map(|_| Ok(()))
+    }
+}
+
+impl<'a> Kind<'a> {
+    fn of(trace: Trace<'a>, steps: &mut u64) -> Option<Kind<'a>> {
+        match trace {
+            Trace::Move {
+                rule,
+                detail,
+                block,
+                packet: bytes,
+                ..
+            } => Some(Kind::Move {
+                rule,
+                detail,
+                block,
+                bytes,
+            }),
+            Trace::Step(derivation) => {
+                *steps += 1;
+                Some(Kind::Step(*steps, derivation))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A file's name without its folder.
+pub fn file_name(path: &str) -> &str {
+    let name = Path::new(path).file_name().and_then(|name| name.to_str());
+    name.unwrap_or(path)
+}
+
+/// `FILE:LINE`, without the file's folder.
+pub fn short_place(program: &Program, span: Span) -> String {
+    let location = program.sources.locate(span);
+    format!("{}:{}", file_name(location.file), location.line)
+}
+
+/// The places at which `span` starts and ends.
+pub fn extent(program: &Program, span: Span) -> [lang::Location<'_>; 2] {
+    [span.start, span.end].map(|start| program.sources.locate(Span { start, ..span }))
 }
 
 /// Source text on one line, cut short.
 pub fn excerpt(program: &Program, span: Span, width: usize) -> String {
-    let words: Vec<&str> = program
-        .sources
-        .text(span)
-        .split_whitespace()
-        .take(width)
-        .collect();
-    shortened(words.join(" "), width)
+    let words = program.sources.text(span).split_whitespace().take(width);
+    shortened(words.collect::<Vec<_>>().join(" "), width)
 }
 
 pub fn shortened(text: String, width: usize) -> String {
@@ -99,179 +204,12 @@ pub fn shortened(text: String, width: usize) -> String {
     }
 }
 
-impl<'p> Narrator<'p> {
-    pub fn new(program: &'p Program, level: Level) -> Self {
-        Narrator {
-            program,
-            level,
-            packet: 0,
-            step: 0,
-        }
-    }
-
-    pub fn fault<'a>(&self, fault: &'a Fault) -> Line<'a> {
-        Line {
-            packet: self.packet,
-            kind: Kind::Fault {
-                message: &fault.message,
-                span: fault.span,
-            },
-        }
-    }
-
-    /// The line for a move or a step, if this level has one.
-    pub fn narrate<'a>(&mut self, trace: Trace<'a>) -> Option<Line<'a>> {
-        let kind = match trace {
-            Trace::Move {
-                rule,
-                detail,
-                block,
-                packet,
-                ..
-            } => {
-                if rule.name == "ARCH_RECEIVE" {
-                    (self.packet, self.step) = (self.packet + 1, 0);
-                }
-                Kind::Move {
-                    rule,
-                    detail,
-                    starts_block: block.is_some(),
-                    bytes: packet,
-                }
-            }
-            Trace::Step(derivation) => {
-                self.step += 1;
-                Kind::Step(self.step(derivation)?)
-            }
-            _ => return None,
-        };
-        Some(Line {
-            packet: self.packet,
-            kind,
-        })
-    }
-
-    fn step<'a>(&self, derivation: &'a Derivation) -> Option<Step<'a>> {
-        let axiom = axiom(derivation);
-        let is_call = |node: &&Derivation| {
-            matches!(
-                node.rule().name,
-                "E_FUNC_EXEC" | "E_FUNC_RET" | "E_FUNC_ABORT"
-            ) || node.rule().name.starts_with("E_PARSER_")
-        };
-        let depth = derivation.nodes().filter(is_call).count();
-        // What the architecture's own call copies in and out is only news at the level of rules.
-        let is_outermost = depth == 0 || depth == 1 && axiom.rule().name == "STMT_RET";
-        let is_shown = |change: &Change| match (self.level, change) {
-            (Level::Rules, _) => true,
-            (Level::Statements, Change::Assigned { .. }) => axiom.rule().name != "STMT_EXTRACT",
-            (Level::Statements, Change::Declared { .. }) => axiom.rule().name != "STMT_DECL",
-            (Level::Events, Change::Assigned { place, .. }) => {
-                place.contains('.') && matches!(axiom.rule().name, "STMT_ASS_V" | "E_EXTERN_CALL")
-            }
-            _ => false,
-        };
-        let nodes: Vec<&Derivation> = derivation.nodes().collect();
-        let shown_nodes = match self.level {
-            Level::Rules => &nodes[..],
-            _ if is_outermost => return None,
-            _ => &nodes[nodes.len() - 1..],
-        };
-        let changes: Vec<_> = shown_nodes
-            .iter()
-            .rev()
-            .flat_map(|node| node.changes(self.program))
-            .filter(is_shown)
-            .collect();
-        let events = nodes
-            .iter()
-            .rev()
-            .flat_map(|node| node.events().iter().map(move |event| (*node, event)));
-        let happenings: Vec<_> = events
-            .filter_map(|(node, event)| self.describe(node, event))
-            .chain(self.ending(axiom))
-            .collect();
-        let is_worth_a_line = match self.level {
-            Level::Rules => true,
-            Level::Statements if STATEMENT_RULES.contains(&axiom.rule().name) => {
-                !self.is_implicit_return(axiom) || !changes.is_empty()
-            }
-            _ => !happenings.is_empty() || !changes.is_empty(),
-        };
-        let statement = nodes
-            .iter()
-            .rfind(|node| node.is_statement())
-            .unwrap_or(&axiom)
-            .span();
-        is_worth_a_line.then_some(Step {
-            number: self.step,
-            derivation,
-            statement,
-            depth,
-            happenings,
-            changes,
-        })
-    }
-
-    fn is_implicit_return(&self, axiom: &Derivation) -> bool {
-        axiom.rule().name == "STMT_RET"
-            && !self
-                .program
-                .sources
-                .text(axiom.span())
-                .starts_with("return")
-    }
-
-    fn describe(&self, node: &Derivation, event: &Event) -> Option<String> {
-        let program = self.program;
-        Some(match event {
-            Event::State { parser, state } => {
-                format!("state {}", program[*parser].states()[*state].name)
-            }
-            Event::Extract { header, value, .. } => format!("extract {header} {value}"),
-            Event::Lookup {
-                table,
-                keys,
-                entry,
-                call,
-                ..
-            } => {
-                let outcome = if entry.is_some() { "hit" } else { "miss" };
-                let why = node
-                    .conditions()
-                    .first()
-                    .filter(|_| entry.is_some())
-                    .map_or(String::new(), |why| format!("\n{why}"));
-                format!(
-                    "table {} ({keys}): {outcome} → {call}{why}",
-                    program[*table].name
-                )
-            }
-            Event::Branch { taken, .. } if self.level > Level::Events => {
-                format!("the condition is {taken}")
-            }
-            Event::Branch {
-                condition,
-                taken: true,
-            } => format!("if ({}): true", excerpt(program, *condition, 200)),
-            Event::Extern { call } => call.clone(),
-            Event::Emit { fields } if !fields.is_empty() => {
-                let mut headers: Vec<&str> = fields.iter().map(|field| field.header()).collect();
-                headers.dedup();
-                format!("emit {}", headers.join(", "))
-            }
-            Event::Unspecified { reason } => format!("unspecified: {reason}"),
-            _ => return None,
-        })
-    }
-
-    /// How a parser or a control ends, if this rule ends it.
-    fn ending(&self, axiom: &Derivation) -> Option<String> {
-        let status = axiom.status(self.program);
-        match status.split_once(' ') {
-            Some(("Reject", error)) => Some(format!("reject, with error.{error}")),
-            None if status == "Accept" || status == "Exit" => Some(status.to_lowercase()),
-            _ => None,
-        }
+/// `before → after`, and the status if that is not R.
+pub fn judgment(program: &Program, node: &Derivation, width: usize) -> String {
+    let before = node.term_before(program, width);
+    let after = node.term_after(program, width);
+    match node.status(program).as_str() {
+        "R" => format!("{before}  {}  {after}", node.arrow()),
+        status => format!("{before}  {}  {after}  [{status}]", node.arrow()),
     }
 }
