@@ -126,7 +126,7 @@ fn e_index_e1(expr: &Expr, state: &State, judge: &mut Judge) -> Option<Step<Expr
 
 pub static E_INDEX_E2: Rule = Rule {
     name: "E_INDEX_E2",
-    explanation: "Then the index is evaluated.",
+    explanation: "An index is evaluated after its array.",
     premises: &["[e](σ, R) ⇝ [e'](σ', t)"],
     conclusion: "[v[e]](σ, R) ⇝ [v[e']](σ', t)",
     origin: Origin::Extension,
@@ -209,7 +209,7 @@ fn e_slice_e1(expr: &Expr, state: &State, judge: &mut Judge) -> Option<Step<Expr
 
 pub static E_SLICE_E2: Rule = Rule {
     name: "E_SLICE_E2",
-    explanation: "Then the position of the slice is evaluated.",
+    explanation: "The position of a slice is evaluated after its bit-string.",
     premises: &["[e](σ, R) ⇝ [e'](σ', t)"],
     conclusion: "[v[e +: w]](σ, R) ⇝ [v[e' +: w]](σ', t)",
     origin: Origin::Repaired(holes::NO_BIT_STRING_RULES),

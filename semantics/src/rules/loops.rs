@@ -148,7 +148,7 @@ fn stmt_break(stmt: &Stmt, state: &State, _: &mut Judge) -> Option<Step<Stmt>> {
 
 pub static STMT_CONTINUE: Rule = Rule {
     name: "STMT_CONTINUE",
-    explanation: "So does continue.",
+    explanation: "continue sets a status that the innermost iteration acts on.",
     premises: &[],
     conclusion: "[continue](σ, R) → [∅](σ, Continue)",
     origin: Origin::Extension,
@@ -198,7 +198,7 @@ fn stmt_iter_next(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<
 
 pub static STMT_ITER_CONTINUE: Rule = Rule {
     name: "STMT_ITER_CONTINUE",
-    explanation: "It also goes on after continue.",
+    explanation: "After continue the loop goes on, without the rest of the body.",
     premises: &["[body](σ, R) → [body'](σ', Continue)"],
     conclusion: "[body ⊲ rest](σ, R) → [rest](σ', R)",
     origin: Origin::Extension,

@@ -78,7 +78,7 @@ fn e_binop1(expr: &Expr, state: &State, judge: &mut Judge) -> Option<Step<Expr>>
 
 pub static E_BINOP2: Rule = Rule {
     name: "E_BINOP2",
-    explanation: "Then the right operand is evaluated, except that of && and ||.",
+    explanation: "The right operand is evaluated after the left, except that of && and ||.",
     premises: &["⊕ ∉ {&&, ||}", "[e](σ, R) ⇝ [e'](σ', t)"],
     conclusion: "[v ⊕ e](σ, R) ⇝ [v ⊕ e'](σ', t)",
     origin: Origin::Repaired(holes::NO_SHORT_CIRCUIT),

@@ -47,7 +47,7 @@ fn stmt_extract_l(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<
 
 pub static STMT_EXTRACT_E: Rule = Rule {
     name: "STMT_EXTRACT_E",
-    explanation: "Then the width of its varbit field, if it has one, is evaluated.",
+    explanation: "The width of a varbit field is evaluated after the header to extract to.",
     premises: &["[e](σ, R) ⇝ [e'](σ', t)"],
     conclusion: "[extract(p, e)](σ, R) → [extract(p, e')](σ', t)",
     origin: Origin::Extension,

@@ -43,7 +43,7 @@ fn stmt_verify_e1(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<
 
 pub static STMT_VERIFY_E2: Rule = Rule {
     name: "STMT_VERIFY_E2",
-    explanation: "Then its error is evaluated, whatever the condition is.",
+    explanation: "The error of verify is evaluated after its condition, whatever that is.",
     premises: &["[e](σ, R) ⇝ [e'](σ', t)"],
     conclusion: "[verify b e](σ, R) → [verify b e'](σ', t)",
     origin: Origin::P4ott,
@@ -62,7 +62,7 @@ fn stmt_verify_e2(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<
 
 pub static STMT_VERIFY_3: Rule = Rule {
     name: "STMT_VERIFY_3",
-    explanation: "If the condition holds, nothing happens.",
+    explanation: "If the condition of verify holds, nothing happens.",
     premises: &[],
     conclusion: "[verify true err](σ, R) → [∅](σ, R)",
     origin: Origin::P4ott,
@@ -80,7 +80,7 @@ fn stmt_verify_3(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<S
 
 pub static STMT_VERIFY_4: Rule = Rule {
     name: "STMT_VERIFY_4",
-    explanation: "If it does not, the parser rejects with that error.",
+    explanation: "If the condition of verify is false, the parser rejects with its error.",
     premises: &[],
     conclusion: "[verify false err](σ, R) → [∅](σ, Reject err)",
     origin: Origin::P4ott,
@@ -160,7 +160,7 @@ fn stmt_trans_2(stmt: &Stmt, state: &State, _: &mut Judge) -> Option<Step<Stmt>>
 
 pub static STMT_TRANS_3: Rule = Rule {
     name: "STMT_TRANS_3",
-    explanation: "So does a transition to reject. It raises no error.",
+    explanation: "A transition to reject ends the parser, and raises no error.",
     premises: &[],
     conclusion: "[transition reject](σ, R) → [∅](σ, Reject NoError)",
     origin: Origin::P4ott,
@@ -194,7 +194,7 @@ fn pars_stmt(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<Stmt>
 
 pub static PARS_STATE: Rule = Rule {
     name: "PARS_STATE",
-    explanation: "After a transition it goes on with the body of that state.",
+    explanation: "After a transition a parser goes on with the body of that state.",
     premises: &["[stmt](σ, R) → [stmt'](σ', Trans x)", "stmt'' = P(x)"],
     conclusion: "[stmt](σ, R) ⟶ [stmt''](σ', R)",
     origin: Origin::P4ott,

@@ -125,7 +125,7 @@ fn e_sel_def(expr: &Expr, state: &State, judge: &mut Judge) -> Option<Step<Expr>
 
 pub static E_SEL_NO_MATCH: Rule = Rule {
     name: "E_SEL_NO_MATCH",
-    explanation: "With no default either, the parser rejects.",
+    explanation: "If no case matches and there is no default, the parser rejects.",
     premises: &["vs ∉ set_j for each j"],
     conclusion: "[select vs {set_1: x1; …; set_n: xn}](σ, R) ⇝ [⊥](σ, Reject NoMatch)",
     origin: Origin::Extension,

@@ -143,7 +143,7 @@ fn stmt_block_ret(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Step<
 
 pub static STMT_BLOCK_LEAVE: Rule = Rule {
     name: "STMT_BLOCK_LEAVE",
-    explanation: "Any other way out of a block pops its scope.",
+    explanation: "Any way out of a block but its end or a return pops its scope too.",
     premises: &[
         "[stmt]((ε, E), R) → [stmt']((ε', E'), t)",
         "t ≠ R, t ≠ Ret v",
@@ -260,7 +260,7 @@ fn stmt_switch_case(stmt: &Stmt, state: &State, judge: &mut Judge) -> Option<Ste
 
 pub static STMT_SWITCH_DEFAULT: Rule = Rule {
     name: "STMT_SWITCH_DEFAULT",
-    explanation: "With no such case it runs the default, which may be ∅.",
+    explanation: "A switch with no case for its subject runs the default, which may be ∅.",
     premises: &["v ∉ labels_1 ∪ … ∪ labels_n"],
     conclusion: "[switch v {labels_1: stmt1; …; default: stmt}](σ, R) → [stmt](σ, R)",
     origin: Origin::Extension,

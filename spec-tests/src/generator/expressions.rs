@@ -101,7 +101,7 @@ impl Generator {
     }
 
     /// A generic function that gives back its argument.
-    fn identity(&mut self) -> &'static str {
+    pub(super) fn identity(&mut self) -> &'static str {
         const DECLARATION: &str = "T same<T>(in T x) { return x; }\n";
         if !self.source.contains(DECLARATION) {
             self.source

@@ -37,7 +37,7 @@ impl Generator {
                 kind => kind,
             };
             (
-                format!("{}: {kind} @name(\"{}\"); ", it.expr(&ty, 2), it.name("k")),
+                format!("{}: {kind} @name(\"{}\"); ", it.key(&ty), it.name("k")),
                 ty,
                 kind,
             )
@@ -84,6 +84,16 @@ impl Generator {
             actions.into_iter().map(|action| action.name).collect(),
         ));
         text + "}\n"
+    }
+
+    /// Entries for a key `x & MASK` are masked, which could make two of them one.
+    fn key(&mut self, ty: &Ty) -> String {
+        let key = self.expr(ty, 2);
+        if key.contains(" & ") {
+            format!("{}({key})", self.identity())
+        } else {
+            key
+        }
     }
 
     fn listed(&mut self, action: &Callable) -> Option<Listed> {
