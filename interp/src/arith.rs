@@ -6,14 +6,14 @@ use lang::target::{number_from_words, number_to_words, words_for};
 use lang::{IBig, ones};
 
 /// A fixed-width integer in memory.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Number {
     pub slot: Slot,
     pub width: u32,
     pub signed: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Operation {
     Add,
     Sub,
@@ -32,6 +32,7 @@ pub enum Operation {
 
 /// `to = (a operation b) mod 2^width`, on the numbers that `a` and `b` are in their own types.
 /// A cast or a slice is a shift to another width.
+#[derive(Debug)]
 pub struct Calc {
     pub operation: Operation,
     pub a: Number,

@@ -41,7 +41,7 @@ pub struct Errors {
 }
 
 /// The operands of an operation on single words, and the mask of the result's width.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Word {
     pub to: Slot,
     pub a: Slot,
@@ -50,13 +50,14 @@ pub struct Word {
 }
 
 /// Jumps if two words compare in some way.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Test {
     pub a: Slot,
     pub b: Slot,
     pub to: Label,
 }
 
+#[derive(Debug)]
 #[repr(u8)]
 pub enum Op {
     Move {
@@ -189,6 +190,7 @@ pub enum Op {
     },
 }
 
+#[derive(Debug)]
 pub struct StackShift {
     pub stack: Slot,
     pub size: usize,

@@ -4,6 +4,7 @@ use crate::code::Errors;
 use lang::target::{Packets, Piece, pattern_pieces, wire_pieces};
 use lang::{RecordKind, Type};
 
+#[derive(Debug)]
 pub struct Extractor {
     fixed_width: usize,
     max_varbit_width: usize,
@@ -14,6 +15,7 @@ pub struct Extractor {
     loads: Option<Vec<Load>>,
 }
 
+#[derive(Debug)]
 struct Load {
     byte: u32,
     to: u32,

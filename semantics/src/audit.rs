@@ -259,3 +259,6 @@ fn draw(noise: &mut u64) -> u64 {
     *noise = hasher.finish();
     *noise
 }
+
+#[cfg(test)]
+mod tests;

@@ -318,3 +318,17 @@ impl Drop for Stmt {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_very_long_block_is_freed_without_recursion() {
+        let exit = Stmt::new(StmtKind::Exit, Span::default());
+        let block = (0..1_000_000).fold(exit.done(), |rest, _| exit.clone().then(rest));
+        assert_eq!(Rc::strong_count(&exit.0), 1_000_001);
+        drop(block);
+        assert_eq!(Rc::strong_count(&exit.0), 1);
+    }
+}

@@ -10,7 +10,7 @@
 //! | `entries`, `in`, `out` | STF lines; the packet (`0102` if not given); all of what leaves on port 0 |
 //! | `stf` | a whole test, in place of those three |
 //! | `error` | the parser's error, if not `NoError` |
-//! | `mask`, `open` | the unspecified bits of the first output; whether the run takes an open way |
+//! | `mask`, `open` | the unspecified bits of the first output that has any; `true` if the run takes an open way. By default there is neither |
 //! | `notices`, `cells` | the last packet's digests and logs; the changed cells at the end |
 //! | `rejected`, `fault`, `failure` | a part of the compiler's error, the fault's, the failed check's |
 //! | `refused`, `doubted` | a part of each error or each warning about the STF, a line each |
@@ -20,6 +20,7 @@ use crate::{audited, compile, describe, play};
 use lang::{Program, TableId};
 use oracle::{Script, to_hex};
 use std::sync::Arc;
+use switch::Cell;
 use switch::analysis::{TableFacts, table_warnings};
 
 pub const TEMPLATE: &str = "\
@@ -314,49 +315,36 @@ impl Case {
     }
 
     fn check_details(&self, program: &Arc<Program>) -> Result<(), String> {
-        if ["mask", "open", "notices", "cells"]
-            .iter()
-            .all(|key| self.get(key).is_none())
-        {
+        if self.get("fault").or(self.get("refused")).is_some() {
             return Ok(());
         }
         let (results, switch) = play(program, &audited(), &self.stf(), None)?;
-        let mask = |output: &switch::Output| {
-            to_hex(
-                &(0..output.bytes.len())
-                    .map(|at| *output.unspecified.get(at).unwrap_or(&0))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let cell =
-            |cell: &switch::Cell| format!("{}[{}] = {}\n", cell.object, cell.index, cell.value);
-        let found = [
-            (
-                "mask",
-                results
-                    .iter()
-                    .flat_map(|result| &result.outputs)
-                    .next()
-                    .map(mask)
-                    .unwrap_or_default(),
-            ),
-            (
-                "open",
-                results.iter().any(|result| result.chose).to_string(),
-            ),
-            (
-                "notices",
-                switch
-                    .notices()
-                    .iter()
-                    .map(|notice| format!("{notice:?}\n"))
-                    .collect(),
-            ),
-            ("cells", switch.cells().iter().map(cell).collect()),
-        ];
-        found
-            .iter()
-            .filter(|(key, _)| self.get(key).is_some())
-            .try_for_each(|(key, text)| same_lines(self.get(key), text))
+        let outputs = results.iter().flat_map(|result| &result.outputs);
+        let mut masks = outputs.map(|output| &output.unspecified);
+        let mask = masks.find(|mask| mask.iter().any(|byte| *byte != 0));
+        let mask = mask.map_or(String::new(), |mask| to_hex(mask));
+        let is_open = results.iter().any(|result| result.chose);
+        let wanted = (
+            self.get("mask").unwrap_or_default(),
+            self.get("open") == Some("true"),
+        );
+        if (mask.as_str(), is_open) != wanted {
+            return Err(format!("found mask: {mask}, open: {is_open}"));
+        }
+        if let Some(wanted) = self.get("notices") {
+            let line = |notice| format!("{notice:?}\n");
+            same_lines(
+                Some(wanted),
+                &switch.notices().iter().map(line).collect::<String>(),
+            )?;
+        }
+        if let Some(wanted) = self.get("cells") {
+            let line = |cell: &Cell| format!("{}[{}] = {}\n", cell.object, cell.index, cell.value);
+            same_lines(
+                Some(wanted),
+                &switch.cells().iter().map(line).collect::<String>(),
+            )?;
+        }
+        Ok(())
     }
 }

@@ -11,6 +11,8 @@ mod parsers;
 mod places;
 mod shortcuts;
 mod statements;
+#[cfg(test)]
+mod tests;
 
 use crate::code::{Code, Errors, Label, Op, Slot};
 use lang::target::Invocation;

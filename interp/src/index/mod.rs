@@ -218,3 +218,67 @@ impl Joined {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use lang::{UBig, ones};
+
+    /// The kind of index for rows of (value, mask) on one key, after `exact` keys of 8 bits.
+    fn kind(
+        exact_keys: u32,
+        width: u32,
+        rows: impl IntoIterator<Item = (u128, UBig)>,
+    ) -> &'static str {
+        let keys: Vec<_> = (0..exact_keys)
+            .map(|slot| Key::unsigned(slot, 8))
+            .chain([Key::unsigned(9, width)])
+            .collect();
+        let row = |(value, mask): (u128, UBig)| {
+            let exact = (0..exact_keys).map(|_| Match::exact(1u8.into(), 8));
+            exact
+                .chain([Match::masked(value.into(), mask)])
+                .collect::<Vec<_>>()
+        };
+        let rows: Vec<_> = rows.into_iter().map(row).collect();
+        let slices: Vec<_> = rows.iter().map(Vec::as_slice).collect();
+        match Index::new(&keys, &slices, vec![0; rows.len()]) {
+            Index::Empty => "empty",
+            Index::Direct(..) => "array",
+            Index::NarrowIntervals(..) => "narrow intervals",
+            Index::Intervals(..) => "intervals",
+            Index::Hashed(..) => "hashed",
+            Index::BitVectors(..) => "bit vectors",
+        }
+    }
+
+    /// Any index gives the right answers, so only this notices if a slow one is chosen.
+    #[test]
+    fn the_rows_decide_the_kind_of_index() {
+        let prefixes =
+            |width: u32| (1..8).map(move |length| (0, ones(width) ^ ones(width - length)));
+        let exact = |count: u128, step: u128| (0..count).map(move |at| (at * step, ones(48)));
+        let masks = |count: u128, each: u128| {
+            (0..count * each).map(move |at| {
+                (
+                    (at / count) << 16,
+                    UBig::from(0xffff_0001 | (at % count) << 1),
+                )
+            })
+        };
+        assert_eq!(kind(0, 32, []), "empty");
+        assert_eq!(kind(0, 10, prefixes(10)), "array");
+        assert_eq!(kind(0, 48, exact(2, 1023)), "array");
+        assert_eq!(kind(0, 48, exact(2, 1024)), "hashed");
+        assert_eq!(kind(0, 48, exact(2000, 4)), "array");
+        assert_eq!(kind(0, 48, exact(2000, 5)), "hashed");
+        assert_eq!(kind(0, 11, prefixes(11)), "narrow intervals");
+        assert_eq!(kind(1, 24, prefixes(24)), "narrow intervals");
+        assert_eq!(kind(2, 32, prefixes(32)), "intervals");
+        assert_eq!(kind(0, 128, prefixes(128)), "intervals");
+        assert_eq!(kind(1, 128, prefixes(128)), "bit vectors");
+        assert_eq!(kind(0, 32, masks(4, 2)), "hashed");
+        assert_eq!(kind(0, 32, masks(5, 2)), "bit vectors");
+        assert_eq!(kind(0, 32, masks(6, 100)), "hashed");
+    }
+}

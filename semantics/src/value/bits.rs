@@ -281,3 +281,6 @@ impl Bits {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
