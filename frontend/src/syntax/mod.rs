@@ -6,6 +6,7 @@ mod errors;
 mod expressions;
 mod node;
 mod outline;
+pub mod snippet;
 mod statements;
 
 pub use errors::{one_of, stray_character};
