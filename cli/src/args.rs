@@ -60,6 +60,8 @@ pub enum Command {
     /// Describe each table: its keys, actions and entries, and the ways through it
     #[command(after_help = "Example:\n  p4step tables router.p4 --format json")]
     Tables(TablesArgs),
+    Gen(crate::commands::generate::GenArgs),
+    Diff(crate::commands::diff::DiffArgs),
 }
 
 #[derive(Args)]

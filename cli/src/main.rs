@@ -34,6 +34,8 @@ fn main() -> ExitCode {
         Command::Eval(args) => commands::eval::run(args),
         Command::Rules(args) => commands::rules::run(args),
         Command::Tables(args) => commands::tables::run(args),
+        Command::Gen(args) => commands::generate::run(args),
+        Command::Diff(args) => commands::diff::run(args),
     };
     let result = match std::thread::Builder::new()
         .stack_size(STACK_BYTES)

@@ -2,7 +2,9 @@
 
 pub mod check;
 pub mod debug;
+pub mod diff;
 pub mod eval;
+pub mod generate;
 mod junit;
 pub mod rules;
 pub mod run;
