@@ -101,7 +101,11 @@ impl Unit {
         let (words, calls) = (builder.words(), &builder.invocations);
         let core = Core {
             engine: match engine {
-                EngineKind::Fast => Engine::Fast(interp::Engine::new(program, calls, words)),
+                EngineKind::Fast => Engine::Fast(
+                    interp::Engine::new(program, calls, words).map_err(|reason| {
+                        Diagnostic::error(main.span, reason).with_help("try `--engine small`")
+                    })?,
+                ),
                 _ => {
                     let options = config.small_step.clone();
                     Engine::Small(Box::new(semantics::Engine::new(
@@ -349,6 +353,20 @@ impl<'a, 'o> Machine<'a, 'o> {
     pub fn set(&mut self, slot: &Slot, number: u64) {
         let store = self.core.store();
         slot.write(&mut store.words, &mut store.unspecified, number, false);
+    }
+
+    /// Sets a variable to the port that a packet came in on, and fails if it does not fit.
+    #[inline]
+    pub fn set_port(&mut self, slot: &Slot, port: u32) -> Result<(), Box<Fault>> {
+        if u64::from(port) > slot.mask {
+            let message = format!(
+                "there is no port {port}: this architecture's ports are 0 to {}",
+                slot.mask
+            );
+            return Err(Fault::new(FaultKind::Program, self.core.main, message));
+        }
+        self.set(slot, port.into());
+        Ok(())
     }
 
     /// Sets a value that another implementation would have otherwise, such as a timestamp.
