@@ -5,4 +5,4 @@ From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlString.
 From P4 Require Import Function Checker.
 
 Extraction Blacklist List String.
-Extraction "_build/model.ml" next_step context_of program_checks.
+Extraction "_build/model.ml" next_step context_of program_checks start_checks.

@@ -56,6 +56,13 @@ Theorem type_checker_sound l errors control_plane value_sets externs declaration
 Proof. apply program_checks_sound. Qed.
 Print Assumptions type_checker_sound.
 
+Theorem start_checker_sound {program : context} {declarations : signature} depth e γ packets past :
+  start_checks depth e γ = true ->
+  let Γ := Env (map fst γ) [] in
+  typed architecture Γ e (Value TVoid) /\ fits Γ [] (Memory γ [] [] packets past).
+Proof. apply start_checks_sound. Qed.
+Print Assumptions start_checker_sound.
+
 (** ... and all together by a worked program, on any packet. *)
 Theorem hypotheses_can_be_met packet :
   well_typed_program (program := Worked.program) (declarations := Worked.declarations) /\

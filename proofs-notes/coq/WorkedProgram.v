@@ -65,7 +65,8 @@ Definition errors (e : core_error) : Z := match e with NoError => 0 | NoMatch =>
   table_needs _ := [hdr];
   action_data _ _ := [byte_type];
   extern_args _ := [byte_type];
-  extern_result _ := TVoid
+  extern_result _ := TVoid;
+  constant_types := [byte_type; TBits 32 false]
 }.
 
 (** The architecture's call, on a variable of its own. *)

@@ -17,31 +17,19 @@ Definition all_among (xs ys : list var) := forallb (has_var ys) xs.
 Notation "'require' condition 'in' rest" :=
   (if condition then rest else None) (at level 200, rest at level 200, only parsing).
 
-(** A constant carries no type, so this guesses one for a varbit or an empty array. *)
-Fixpoint constant_type (v : value) : option type :=
-  let fix each (parts : list value) :=
-    match parts with
-    | [] => Some []
-    | part :: rest => let? τ := constant_type part in let? τs := each rest in Some (τ :: τs)
+Fixpoint value_suits (v : value) (τ : type) : bool :=
+  let fix pairwise (parts : list value) (τs : list type) :=
+    match parts, τs with
+    | [], [] => true
+    | part :: parts, τ :: τs => value_suits part τ && pairwise parts τs
+    | _, _ => false
     end in
-  match v with
-  | VVoid => Some TVoid
-  | VBool _ => Some TBool
-  | VBits b => Some (TBits (width b) (signed b))
-  | VMember _ _ => Some TEnum
-  | VVarbit b _ => Some (TVarbit (width b))
-  | VOpaque _ => Some TOpaque
-  | VState _ _ => None
-  | VComposite f parts =>
-      let? τs := each parts in
-      match f with
-      | Struct => Some (TRecord StructKind τs)
-      | Header _ => Some (TRecord HeaderKind τs)
-      | Union => Some (TRecord UnionKind τs)
-      | Stack _ _ =>
-          let τ := TArray (hd TVoid τs) (length τs) in
-          require types_eq_dec (part_types τ) τs in Some τ
-      end
+  match v, τ with
+  | VVoid, TVoid | VBool _, TBool | VMember _ _, TEnum | VVarbit _ _, TVarbit _
+  | VOpaque _, TOpaque => true
+  | VBits b, TBits w s => Z.eqb (width b) w && Bool.eqb (signed b) s
+  | VComposite f parts, _ => form_fits f τ && pairwise parts (part_types τ)
+  | _, _ => false
   end.
 
 Definition binary_result (class : operator_class) (a b : type) : option type :=
@@ -73,6 +61,9 @@ Definition method_suits (m : method) (τ : type) : bool :=
 
 Section Checker.
 Context {program : context} {declarations : signature}.
+
+(** A constant carries no type, so it gets the first one of the program's that suits it. *)
+Definition constant_type (v : value) := find (value_suits v) constant_types.
 
 Definition may_go_to (Γ : env) (next : value) : bool :=
   match next with
@@ -325,6 +316,11 @@ Definition table_checks (id : nat) (t : table) : bool :=
   let part := sort_of depth (callee_role apply_result true) (Env (table_needs id) [[]]) in
   if traverse (type_of part) (table_keys t) then all_from 0 (action_checks id) (table_actions t)
   else false.
+
+(** The architecture's call [e] of a block, on the variables [γ]. *)
+Definition start_checks (e : term) (γ : scope) : bool :=
+  is_of_type (sort_of depth architecture (Env (map fst γ) [])) e TVoid &&
+  forallb (fun binding => value_suits (snd binding) (var_type (fst binding))) γ.
 
 End Checker.
 

@@ -1,6 +1,6 @@
 (** What the type checker accepts is well typed, in any γ_G that has what it was told of. *)
 
-From P4 Require Export Checker.
+From P4 Require Export Checker Memory.
 
 Definition within (Γ Γ' : env) := incl (shared Γ) (shared Γ') /\ scoped Γ = scoped Γ'.
 
@@ -32,15 +32,13 @@ Proof. intros [? _] ?%all_among_sound. eauto using incl_tran. Qed.
 Lemma implb_sound a b : implb a b = true -> a = true -> b = true.
 Proof. now destruct a. Qed.
 
-Lemma constant_type_sound v : forall τ, constant_type v = Some τ -> has_type v τ.
+Lemma value_suits_sound v : forall τ, value_suits v τ = true -> has_type v τ.
 Proof.
-  induction v as [[| | | | |f parts| |] IH] using value_induction; intros τ H;
-    try solve [invert H; auto].
-  cbn [constant_type] in H.
-  match type of H with match ?each with _ => _ end = _ => destruct each as [τs|] eqn:found; [|easy] end.
-  assert (Forall2 has_type parts τs).
-  { clear H. revert τs found. induction IH; intros τs found; follow found; invert found; auto. }
-  follow H; invert H; constructor; auto. congruence.
+  induction v as [[| |b| | |f parts| |] IH] using value_induction; intros τ H;
+    try solve [destruct τ; try discriminate; auto].
+  - destruct τ; try discriminate. apply andb_prop in H as [?%Z.eqb_eq ?%eqb_prop]. auto.
+  - apply andb_prop in H as [? pairs]. constructor; auto. revert pairs. generalize (part_types τ).
+    induction IH; intros [|] pairs; try discriminate; auto. apply andb_prop in pairs as []. auto.
 Qed.
 
 Lemma binary_result_sound class a b τ : binary_result class a b = Some τ -> binary_type class a b τ.
@@ -66,6 +64,9 @@ Proof. intros. rewrite (plus_n_O n). eauto using all_from_sound. Qed.
 
 Section Soundness.
 Context {program : context} {declarations : signature}.
+
+Lemma constant_type_sound v τ : constant_type v = Some τ -> has_type v τ.
+Proof. intros [_ ?]%find_some. now apply value_suits_sound. Qed.
 
 Lemma may_go_to_sound Γ Γ' v : within Γ Γ' -> may_go_to Γ v = true -> can_go_to Γ' v.
 Proof.
@@ -215,6 +216,18 @@ Proof.
   eapply t_call; [|eapply callee_type_sound; eauto].
   apply (args_sound (sort_of_sound _ _ _ depth inside)); auto.
   clear - given. induction given; cbn; auto with typing.
+Qed.
+
+Theorem start_checks_sound depth e γ packets past :
+  start_checks depth e γ = true ->
+  let Γ := Env (map fst γ) [] in
+  typed architecture Γ e (Value TVoid) /\ fits Γ [] (Memory γ [] [] packets past).
+Proof.
+  intros [call variables]%andb_prop. split.
+  - apply (is_of_type_sound (sort_of_sound _ _ _ depth (within_refl _)) _ _ call).
+  - split; [cbn | split; constructor]. clear call.
+    induction γ as [|[x v] γ IH]; [apply scope_fits_nil|]. apply andb_prop in variables as [].
+    apply scope_fits_cons; auto using value_suits_sound.
 Qed.
 
 End Soundness.

@@ -14,7 +14,8 @@ Class signature := {
   action_data : nat -> nat -> list type;
   (* For each call of an extern, its arguments as they are written. *)
   extern_args : nat -> list type;
-  extern_result : nat -> type
+  extern_result : nat -> type;
+  constant_types : list type (* a hint for the type checker; the rules below ignore it *)
 }.
 
 (** The variables that are certainly in γ_G, and in each other scope of the frame. *)
