@@ -17,7 +17,8 @@ let parts = function
   | Var _ | Val _ | ApplyTable _ | Lookahead _ | PacketLength -> []
   | Skip | Decl _ | Exit | Break | Continue -> []
   | Field (a, _) | Property (_, a, _) | Unary (_, a) | Cast (_, a) | Exec (_, a) | ExecParser a
-  | Discard a | Block a | InBlock a | Return a | Method (a, _) | Advance a | Emit a | Transition a ->
+  | Discard a | Block a | InBlock a | Return a | Method (a, _) | Advance a | Emit a
+  | Transition a ->
       [ a ]
   | Index (_, a, b) | Slice (_, a, b) | Binary (_, a, b) | Assign (a, b) | OpAssign (_, a, b)
   | Seq (a, b) | Verify (a, b) | Iteration (a, b) ->

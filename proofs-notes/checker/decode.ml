@@ -76,7 +76,8 @@ let one_of choices l =
   let name = word l in
   match List.assoc_opt name choices with Some choice -> choice | None -> unexpected name
 
-let unary_op = one_of [ ("Not", Not); ("Complement", Complement); ("Negate", Negate); ("Plus", Plus) ]
+let unary_op =
+  one_of [ ("Not", Not); ("Complement", Complement); ("Negate", Negate); ("Plus", Plus) ]
 
 let binary_op =
   one_of

@@ -47,7 +47,8 @@ let check_program program =
       program_checks context signature depth program.listing)
 
 let start program term memory =
-  if memory.locals <> [] || memory.calls <> [] then raise (Malformed "a block starts inside another");
+  if memory.locals <> [] || memory.calls <> [] then
+    raise (Malformed "a block starts inside another");
   check_types program (fun context signature ->
       start_checks context signature depth term memory.globals);
   program.current <- Some (term, memory)
@@ -129,7 +130,8 @@ let read_line program ~line_number line = function
   | "step" ->
       let rules = list word line in
       let end_term, end_memory = pair Decode.term Decode.memory line in
-      check_step program ~line_number rules { end_term; end_memory; end_status = Decode.status line }
+      let end_status = Decode.status line in
+      check_step program ~line_number rules { end_term; end_memory; end_status }
   | sort -> Decode.definition sort line
 
 let line_number = ref 0

@@ -14,7 +14,10 @@ Print Assumptions determinism.
 Theorem progress {program : context} {declarations : signature} ρ Γ K t s σ :
   well_typed_program -> well_behaved_switch -> running ρ Γ K t s σ -> linked ρ Γ K ->
   evaluated Γ t s \/ exists rules result, step (judgment_of s) t σ rules result.
-Proof. intros checked switch now link. destruct (running_safe checked switch _ _ _ _ _ _ now link); eauto. Qed.
+Proof.
+  intros checked switch now link.
+  destruct (running_safe checked switch _ _ _ _ _ _ now link); eauto.
+Qed.
 Print Assumptions progress.
 
 Theorem preservation {program : context} {declarations : signature} ρ Γ K t s σ rules result :
@@ -34,7 +37,8 @@ Proof. intros checked switch. apply (calls_are_never_stuck checked switch). Qed.
 Print Assumptions never_stuck.
 
 (** 3. The two semantics give the same outcomes and the same memories. *)
-Theorem big_step_equivalence {program : context} j t σ o σ' : evaluates j t σ o σ' <-> runs j t σ o σ'.
+Theorem big_step_equivalence {program : context} j t σ o σ' :
+  evaluates j t σ o σ' <-> runs j t σ o σ'.
 Proof. split; [apply evaluates_runs | apply runs_evaluates]. Qed.
 Print Assumptions big_step_equivalence.
 
@@ -45,7 +49,8 @@ Proof. apply next_step_sound. Qed.
 Print Assumptions step_function_sound.
 
 Theorem step_function_complete {program : context} height j t σ rules result :
-  step j t σ rules result -> length rules <= height -> next_step height j t σ = Some (rules, result).
+  step j t σ rules result -> length rules <= height ->
+  next_step height j t σ = Some (rules, result).
 Proof. auto using next_step_complete. Qed.
 Print Assumptions step_function_complete.
 
@@ -69,5 +74,7 @@ Theorem hypotheses_can_be_met packet :
   well_behaved_switch (program := Worked.program) (declarations := Worked.declarations) /\
   @typed Worked.program Worked.declarations architecture Worked.outside Worked.main (Value TVoid) /\
   @fits Worked.declarations Worked.outside [] (Worked.start packet).
-Proof. auto using Worked.is_well_typed, Worked.switch_behaves, Worked.main_is_typed, Worked.start_fits. Qed.
+Proof.
+  auto using Worked.is_well_typed, Worked.switch_behaves, Worked.main_is_typed, Worked.start_fits.
+Qed.
 Print Assumptions hypotheses_can_be_met.

@@ -39,7 +39,8 @@ Fixpoint eval_all (done : list value) (es : list term) σ (next : list value -> 
   | e :: rest => eval e σ (fun v σ => eval_all (done ++ [v]) rest σ next)
   end.
 
-Fixpoint copy_in f (done : list passed) (args : list arg) σ (next : list passed -> memory -> plan) :=
+Fixpoint copy_in f (done : list passed) (args : list arg) σ
+    (next : list passed -> memory -> plan) :=
   match args with
   | [] => next done σ
   | a :: rest =>
@@ -121,7 +122,8 @@ Definition expression (t : term) (σ : memory) : plan :=
   | Slice w a i =>
       eval a σ (fun whole σ => eval i σ (fun low σ =>
         match whole, low with
-        | VBits whole, VBits low => give (VBits (forget_bits_if (is_open low) (slice whole low w))) σ
+        | VBits whole, VBits low =>
+            give (VBits (forget_bits_if (is_open low) (slice whole low w))) σ
         | _, _ => Undefined
         end))
   | Property _ e p => eval e σ (property_of p)

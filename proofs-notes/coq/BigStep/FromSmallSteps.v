@@ -45,7 +45,8 @@ Proof.
   - expose_shapes. cbn. now rewrite (IH _ _ _ _ _ eq_refl), <- app_assoc.
 Qed.
 
-Lemma eval_all_done es vs σ next : traverse value_of es = Some vs -> eval_all [] es σ next = next vs σ.
+Lemma eval_all_done es vs σ next :
+  traverse value_of es = Some vs -> eval_all [] es σ next = next vs σ.
 Proof. intros H. now rewrite <- (app_nil_r es), (eval_all_values _ _ _ _ _ _ H). Qed.
 
 Lemma copy_in_ready f before : forall results done rest σ next,
@@ -71,7 +72,8 @@ Proof.
 Qed.
 
 Lemma try_cases_missed vs above : forall misses later σ,
-  traverse (missed vs) above = Some misses -> try_cases vs (above ++ later) σ = try_cases vs later σ.
+  traverse (missed vs) above = Some misses ->
+  try_cases vs (above ++ later) σ = try_cases vs later σ.
 Proof.
   induction above as [|[k next] above IH]; intros misses later σ H; auto.
   cbn in H. unfold missed at 1 in H. follow H. cbn [app].
@@ -121,7 +123,8 @@ Proof.
   now skip_evaluated.
 Qed.
 
-Lemma axiom_expands σ j name t result : axiom σ j name t result -> refines (resume j result) (meaning j t σ).
+Lemma axiom_expands σ j name t result :
+  axiom σ j name t result -> refines (resume j result) (meaning j t σ).
 Proof.
   destruct j; destruct 1;
     try match goal with
@@ -137,7 +140,8 @@ Proof.
     try solve [same_plan | eapply refines_after; [constructor | cbn; same_plan]].
   2: { eapply refines_trans; [apply refines_go_on | skip_evaluated; same_plan]. }
   (* E_FUNC_END: the implicit return leaves the frame as the end of the body does. *)
-  eapply refines_after; [constructor|]. intros o σ' H. inversion H as [|? ? ? ? ? ? ? ? returns rest].
+  eapply refines_after; [constructor|]. intros o σ' H.
+  inversion H as [|? ? ? ? ? ? ? ? returns rest].
   subst. cbn in returns |- *. destruct (leave σ); now invert returns.
 Qed.
 

@@ -165,7 +165,8 @@ Local Ltac one_rule :=
 (** The body ended with a signal, which one reaction handles. *)
 Local Ltac one_reaction :=
   each_way;
-  (eapply follows_step; [eapply by_reaction; [|eassumption]; once (now econstructor; eauto) | arrives]).
+  (eapply follows_step; [eapply by_reaction; [|eassumption]; once (now econstructor; eauto)
+    | arrives]).
 
 Local Ltac passes_on := intros; eexists; eapply by_reaction; [|eassumption]; once (now constructor).
 
@@ -232,7 +233,8 @@ Proof.
   - destruct target; [apply (follows_evaluate (STMT_EXTRACT_L _ _ _))|]; auto using follows_extract.
   - apply (follows_eval STMT_ADVANCE_E). one_rule.
   - apply (follows_eval STMT_EMIT_E). one_rule.
-  - apply (follows_eval (STMT_VERIFY_E1 _)). intros. apply (follows_eval (STMT_VERIFY_E2 _)). one_rule.
+  - apply (follows_eval (STMT_VERIFY_E1 _)). intros. apply (follows_eval (STMT_VERIFY_E2 _)).
+    one_rule.
   - apply (follows_eval STMT_TRANS_E). one_rule.
   - eapply follows_eval_all; [apply STMT_APPLY_TABLE_E | one_rule].
   - apply (follows_eval (STMT_FOR_IN_E _ (low_bound _ _ _))). intros.
@@ -255,7 +257,8 @@ Proof.
     + eapply by_reaction; [|apply (by_axiom _ Stmt _ _ _ (STMT_TRANS_3 _ 0))].
       now apply PARS_T_FIN.
     + reflexivity.
-  - eapply follows_step; [eapply by_reaction; [apply PARS_STMT, ended | exact first] | now apply IH].
+  - eapply follows_step;
+      [eapply by_reaction; [apply PARS_STMT, ended | exact first] | now apply IH].
 Qed.
 
 Lemma follows_meaning j t σ : follows j t σ (meaning j t σ).

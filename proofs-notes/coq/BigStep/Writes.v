@@ -21,7 +21,8 @@ Lemma assignment_rule_keeps_write σ name p v result :
      is_place q = true /\ depth q < depth p /\ write σ p v = write σ q w).
 Proof.
   unfold write. intros place rule. destruct rule; cbn in place; rewrite ?andb_true_r in place;
-    use_conditions; eauto; right; do 2 eexists; (split; [reflexivity|]); auto using put_outside_union.
+    use_conditions; eauto; right; do 2 eexists; (split; [reflexivity|]);
+      auto using put_outside_union.
   destruct (in_union_inv _ _ _ _ _ H0) as [-> ?]. use_conditions. auto.
 Qed.
 

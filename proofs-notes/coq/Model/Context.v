@@ -69,7 +69,8 @@ Definition range_iteration (x : term) (low high : bits) (body : term) : option t
     else ForRange x (Val (VBits successor)) (Val (VBits high)) body in
   if holds (less_than high low) then None else Some (iteration_with x (VBits low) body rest).
 
-Definition array_iteration (x : term) (f : form) (elements : list value) (from : nat) (body : term) :=
+Definition array_iteration (x : term) (f : form) (elements : list value) (from : nat)
+    (body : term) :=
   let? v := nth_error elements from in
   Some (iteration_with x v body (ForEach x (Val (VComposite f elements)) (S from) body)).
 

@@ -13,7 +13,9 @@ Record caller := Caller {
 }.
 
 (** What externs and the control plane have been told so far. Their state is a function of it. *)
-Inductive event := Called (extern : nat) (args : list value) | LookedUp (table : nat) (keys : list value).
+Inductive event :=
+| Called (extern : nat) (args : list value)
+| LookedUp (table : nat) (keys : list value).
 
 Record memory := Memory {
   globals : scope;
@@ -165,7 +167,8 @@ Fixpoint advance_stack (σ : memory) (p : term) : option memory :=
   end.
 
 (** The memory after a successful [extract]. *)
-Definition extracted (σ : memory) (τ : type) (target : option term) (varbit : Z) (advances : bool) :=
+Definition extracted (σ : memory) (τ : type) (target : option term) (varbit : Z)
+    (advances : bool) :=
   let moved := with_wires σ (advanced (wires σ) (wire_width (fun _ => varbit) τ)) in
   match target with
   | None => Some moved

@@ -16,8 +16,16 @@ Inductive binary_op :=
 | And | Or.
 
 Inductive property := IsValid | Next | Last | LastIndex.
-Inductive method := SetValid (fields : list type) | SetInvalid | PushFront (n : nat) | PopFront (n : nat).
-Inductive callee := Function (id : nat) | Control (id : nat) | Parser (id : nat) | Extern (id : nat).
+Inductive method :=
+| SetValid (fields : list type)
+| SetInvalid
+| PushFront (n : nat)
+| PopFront (n : nat).
+Inductive callee :=
+| Function (id : nat)
+| Control (id : nat)
+| Parser (id : nat)
+| Extern (id : nat).
 
 (** [_], [v], [v &&& mask] and [low .. high]. *)
 Inductive set_form := AnyKey | Single | Masked | Range.

@@ -94,7 +94,11 @@ Fixpoint invalidated (v : value) : value :=
 
 (** What is written to an invalid header is unspecified. *)
 Definition with_part (f : form) (parts : list value) (position : nat) (part : value) :=
-  let is_lost := match f with Header valid => negb (holds valid) || doubtful valid | _ => false end in
+  let is_lost :=
+    match f with
+    | Header valid => negb (holds valid) || doubtful valid
+    | _ => false
+    end in
   VComposite f (replace parts position (forgotten_if is_lost part)).
 
 Definition header_validity (v : value) :=

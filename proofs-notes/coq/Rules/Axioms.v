@@ -86,7 +86,8 @@ Inductive expr_axiom : string -> term -> ending -> Prop :=
     expr_axiom "E_FUNC_CALL_NEWFRAME" (Call τ (Function id) order args)
       ⟨Exec τ (body r), enter σ false xs done⟩
 | E_BLOCK_CALL τ f id order args done r xs running :
-    (f = Control id /\ running = Exec τ (body r)) \/ (f = Parser id /\ running = ExecParser (body r)) ->
+    (f = Control id /\ running = Exec τ (body r)) \/
+    (f = Parser id /\ running = ExecParser (body r)) ->
     traverse ready args = Some done -> block_at id = Some r -> pick (params r) order = Some xs ->
     expr_axiom "E_BLOCK_CALL" (Call τ f order args) ⟨running, enter σ true xs done⟩
 | E_EXTERN_CALL τ id order args done v σ' :

@@ -31,7 +31,8 @@ Inductive in_collection : (term -> term) -> Prop :=
 | high_bound x low body : in_collection (fun e => ForRange x (Val low) e body)
 | the_array x from body : in_collection (fun e => ForEach x e from body).
 
-Inductive congruence {program : context} : string -> judgment -> judgment -> (term -> term) -> Prop :=
+Inductive congruence {program : context} :
+  string -> judgment -> judgment -> (term -> term) -> Prop :=
 | E_ACC_E f : congruence "E_ACC_E" Expr Expr (fun e => Field e f)
 | E_INDEX_E1 τ i : congruence "E_INDEX_E1" Expr Expr (fun e => Index τ e i)
 | E_INDEX_E2 τ v : congruence "E_INDEX_E2" Expr Expr (fun e => Index τ (Val v) e)

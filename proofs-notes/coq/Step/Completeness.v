@@ -9,7 +9,8 @@ Lemma binary_complete name op a b v :
   binary_rule name op a b v -> short_circuits op = false /\ binary op a b = Some (name, v).
 Proof. destruct 1 as [| |? ? ? ? ? []]; use_conditions; auto. Qed.
 
-Lemma method_complete name m old new : method_rule name m old new -> apply_method m old = Some (name, new).
+Lemma method_complete name m old new :
+  method_rule name m old new -> apply_method m old = Some (name, new).
 Proof. now destruct 1. Qed.
 
 Lemma assignment_complete σ name p v result :
@@ -31,7 +32,8 @@ Lemma unevaluated_is_not_missed vs forms before e after next :
 Proof. intros unfinished. unfold missed. cbn. now rewrite traverse_stops by now apply no_value. Qed.
 
 Local Ltac is_unready :=
-  first [now apply hit_is_not_missed | now apply unevaluated_is_not_missed | cbn; now rewrite ?no_value].
+  first [now apply hit_is_not_missed | now apply unevaluated_is_not_missed
+    | cbn; now rewrite ?no_value].
 
 Local Ltac search :=
   cbn; unfold try_select, try_parts, try_args, try_part, reduce_call, reduce_binary;

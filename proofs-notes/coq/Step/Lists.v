@@ -54,13 +54,15 @@ Proof.
   follow H. now rewrite (IH _ eq_refl).
 Qed.
 
-Lemma leftmost_not_found items : leftmost f items = None -> exists done, traverse f items = Some done.
+Lemma leftmost_not_found items :
+  leftmost f items = None -> exists done, traverse f items = Some done.
 Proof.
   induction items as [|first rest IH]; cbn; intros H; eauto.
   follow H. destruct (IH eq_refl) as (done & ->). eauto.
 Qed.
 
-Lemma traverse_stops before item after : f item = None -> traverse f (before ++ item :: after) = None.
+Lemma traverse_stops before item after :
+  f item = None -> traverse f (before ++ item :: after) = None.
 Proof.
   intros unready. induction before as [|first rest IH]; use_conditions; auto.
   now destruct (f first).

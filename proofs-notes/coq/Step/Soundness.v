@@ -23,7 +23,8 @@ Qed.
 Lemma unary_sound op a name v : unary op a = Some (name, v) -> unary_rule name op a v.
 Proof. unfold unary. intros H. follow H; invert H; auto. Qed.
 
-Lemma arithmetic_sound op a b name v : arithmetic op a b = Some (name, v) -> bits_rule a b name op v.
+Lemma arithmetic_sound op a b name v :
+  arithmetic op a b = Some (name, v) -> bits_rule a b name op v.
 Proof. unfold arithmetic. intros H. follow H; invert H; auto. Qed.
 
 Lemma binary_sound op a b name v : binary op a b = Some (name, v) -> binary_rule name op a b v.
@@ -31,7 +32,8 @@ Proof.
   unfold binary. intros H. follow H; auto using arithmetic_sound; invert H; auto.
 Qed.
 
-Lemma method_sound m old name new : apply_method m old = Some (name, new) -> method_rule name m old new.
+Lemma method_sound m old name new :
+  apply_method m old = Some (name, new) -> method_rule name m old new.
 Proof. unfold apply_method. intros H. follow H; invert H; auto. Qed.
 
 Lemma assignment_sound σ p v name result :
@@ -57,7 +59,8 @@ Proof.
     solve [econstructor; eauto using method_sound].
 Qed.
 
-Lemma reduce_sound σ j t name result : reduce σ j t = Some (name, result) -> axiom σ j name t result.
+Lemma reduce_sound σ j t name result :
+  reduce σ j t = Some (name, result) -> axiom σ j name t result.
 Proof.
   destruct j; cbn; auto using reduce_expr_sound, reduce_stmt_sound; [|discriminate].
   unfold reduce_lvalue. intros H. follow H; invert H; econstructor; eauto.

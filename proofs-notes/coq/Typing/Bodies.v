@@ -23,7 +23,8 @@ Local Ltac reacts by_rule :=
   eapply safe_by_reaction; [eassumption | eapply by_rule; eauto | cbn].
 
 Lemma safe_in_part {name outer j C} (rule : congruence name outer j C) {ρ Γ K t inner s σ} :
-  safe ρ Γ K t inner σ -> outer = judgment_of s -> j = judgment_of inner -> is_statement inner = false ->
+  safe ρ Γ K t inner σ -> outer = judgment_of s -> j = judgment_of inner ->
+  is_statement inner = false ->
   (forall r, evaluated Γ r inner -> typed ρ Γ (C r) s) ->
   (evaluated Γ t inner -> fits Γ K σ -> safe ρ Γ K (C t) s σ) ->
   safe ρ Γ K (C t) s σ.

@@ -133,7 +133,10 @@ Definition expr_sort (t : term) : option sort :=
   | Val v => if may_go_to Γ v then Some NextState else let? τ := constant_type v in gives τ
   | Var x => require has_var (visible Γ) x in gives (var_type x)
   | Field e f =>
-      match type_of e with Some (TRecord _ τs) => let? τ := nth_error τs f in gives τ | _ => None end
+      match type_of e with
+      | Some (TRecord _ τs) => let? τ := nth_error τs f in gives τ
+      | _ => None
+      end
   | Index τ a i =>
       match type_of a with
       | Some (TArray element _) => require type_eq_dec element τ in require is_number i in gives τ
@@ -209,7 +212,8 @@ Definition simple_statement (t : term) : option bool :=
   | Exit => require may_exit ρ in Some false
   | Extract τ (Some l) e advances =>
       let? (τl, in_stack) := target_of l in
-      require type_eq_dec τl τ in require is_number e in require implb advances in_stack in Some true
+      require type_eq_dec τl τ in require is_number e in require implb advances in_stack in
+      Some true
   | Extract _ None e _ | Advance e => require is_number e in Some true
   | Verify c e => require is_of_type c TBool in require is_of_type e TEnum in Some true
   | Transition e =>
@@ -241,7 +245,8 @@ Fixpoint statement_sort (depth : nat) (ρ : role) (Γ : env) (t : term) : option
   | S less =>
       let part := sort_of less ρ Γ in
       let branch s := closed (statement_sort less ρ Γ s) in
-      let loops body := let? _ := closed (statement_sort less (looping ρ) Γ body) in Some ([], true) in
+      let loops body := let? _ :=
+        closed (statement_sort less (looping ρ) Γ body) in Some ([], true) in
       match t with
       | Decl x τ => require type_eq_dec τ (var_type x) in Some ([x], true)
       | Seq first rest =>
@@ -285,7 +290,8 @@ Definition state_checks (Γ : env) (body : term) : bool :=
   if statement_sort depth parser_role Γ body then negb (is_skip body) else false.
 
 Definition function_checks (id : nat) (r : routine) :=
-  body_checks (function_result id) (function_exits id) (Env (function_needs id) [params r]) (body r).
+  body_checks (function_result id) (function_exits id) (Env (function_needs id) [params r])
+    (body r).
 
 Definition block_checks (id : nat) (block : routine * list term) :=
   let (r, states) := block in
@@ -342,7 +348,8 @@ Definition context_of (l : listing) errors control_plane value_sets externs : co
   extern := externs
 |}.
 
-Definition program_checks {program : context} {declarations : signature} (depth : nat) (l : listing) :=
+Definition program_checks {program : context} {declarations : signature} (depth : nat)
+    (l : listing) :=
   all_from 0 (function_checks depth) (functions l) &&
   all_from 0 (block_checks depth) (blocks l) &&
   all_from 0 (table_checks depth) (tables l).

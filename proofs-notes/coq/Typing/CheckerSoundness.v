@@ -51,7 +51,8 @@ Lemma method_suits_sound m τ : method_suits m τ = true -> method_type m τ.
 Proof. unfold method_suits. intros H. follow H; subst; now constructor. Qed.
 
 Lemma all_from_sound {A} (checks : nat -> A -> bool) items : forall first n item,
-  all_from first checks items = true -> nth_error items n = Some item -> checks (n + first) item = true.
+  all_from first checks items = true -> nth_error items n = Some item ->
+  checks (n + first) item = true.
 Proof.
   induction items as [|? items IH]; intros first [|n] item H found; try discriminate;
     cbn in *; apply andb_prop in H as [? ?]; [congruence|].
@@ -74,7 +75,9 @@ Proof.
 Qed.
 
 Lemma parameter_types_sound r order τs : parameter_types r order = Some τs -> takes r order τs.
-Proof. unfold parameter_types, takes. intros H. follow H. invert H. eauto 7 using all_among_sound. Qed.
+Proof.
+  unfold parameter_types, takes. intros H. follow H. invert H. eauto 7 using all_among_sound.
+Qed.
 
 Lemma callee_type_sound ρ Γ Γ' f order τs τ :
   within Γ Γ' -> callee_type ρ Γ f order = Some (τs, τ) -> callable ρ Γ' f order τs τ.
@@ -105,9 +108,11 @@ Proof. induction es; cbn; intros ? H; follow H; invert H; auto using type_of_sou
 
 Lemma args_sound more more_types args :
   args_typed ρ Γ' more more_types ->
-  forall τs, traverse (arg_type part) args = Some τs -> args_typed ρ Γ' (args ++ more) (τs ++ more_types).
+  forall τs, traverse (arg_type part) args = Some τs ->
+  args_typed ρ Γ' (args ++ more) (τs ++ more_types).
 Proof.
-  intros typed_more. induction args as [|a args]; cbn; intros ? H; [now invert H|]. unfold arg_type at 1 in H.
+  intros typed_more. induction args as [|a args]; cbn; intros ? H; [now invert H|].
+  unfold arg_type at 1 in H.
   follow H; invert H; cbn; econstructor;
     eauto using type_of_sound, target_of_sound, constant_type_sound; easy.
 Qed.
@@ -141,7 +146,8 @@ Proof. unfold expr_sort. intros H. by_its_rule H. Qed.
 Lemma lvalue_sort_sound t s : lvalue_sort Γ part t = Some s -> typed ρ Γ' t s.
 Proof. unfold lvalue_sort. intros H. by_its_rule H. Qed.
 
-Lemma simple_statement_sound t c : simple_statement ρ part t = Some c -> typed ρ Γ' t (Statement Γ' c).
+Lemma simple_statement_sound t c :
+  simple_statement ρ part t = Some c -> typed ρ Γ' t (Statement Γ' c).
 Proof. unfold simple_statement. intros H. by_its_rule H. Qed.
 
 End Level.
@@ -165,11 +171,15 @@ Proof.
   destruct (IH _ item eq_refl) as (? & ? & ?); eauto.
 Qed.
 
-Lemma loop_variable_sound Γ Γ' x τ : within Γ Γ' -> loop_variable Γ x = Some τ -> place Γ' x τ false.
-Proof. unfold loop_variable. intros ? H. follow H. invert H. eauto using var_place, visible_sound. Qed.
+Lemma loop_variable_sound Γ Γ' x τ :
+  within Γ Γ' -> loop_variable Γ x = Some τ -> place Γ' x τ false.
+Proof.
+  unfold loop_variable. intros ? H. follow H. invert H. eauto using var_place, visible_sound.
+Qed.
 
 Lemma statement_sort_sound depth : forall ρ Γ Γ' t xs c,
-  within Γ Γ' -> statement_sort depth ρ Γ t = Some (xs, c) -> typed ρ Γ' t (Statement (with_vars xs Γ') c).
+  within Γ Γ' -> statement_sort depth ρ Γ t = Some (xs, c) ->
+  typed ρ Γ' t (Statement (with_vars xs Γ') c).
 Proof.
   induction depth as [|less IH]; intros ρ Γ Γ' t xs c inside H; [discriminate|].
   pose proof (sort_of_sound ρ _ _ less inside) as part.
@@ -196,7 +206,8 @@ Qed.
 Lemma body_checks_sound depth τ exits Γ Γ' body :
   body_checks depth τ exits Γ body = true -> within Γ Γ' -> body_typed τ exits Γ' body.
 Proof.
-  unfold body_checks. intros H ?. follow H. do 2 eexists. split; [eauto using statement_sort_sound|].
+  unfold body_checks. intros H ?. follow H. do 2 eexists.
+  split; [eauto using statement_sort_sound|].
   intros ->. now destruct τ.
 Qed.
 
@@ -208,7 +219,8 @@ Proof.
 Qed.
 
 Lemma action_checks_sound depth id n a G data :
-  action_checks depth id n a = true -> incl (table_needs id) G -> Forall2 has_type data (action_data id n) ->
+  action_checks depth id n a = true -> incl (table_needs id) G ->
+  Forall2 has_type data (action_data id n) ->
   typed (callee_role apply_result true) (Env G [[]]) (call_with a data) (Value TVoid).
 Proof.
   unfold action_checks. intros H needs given. follow H. subst.

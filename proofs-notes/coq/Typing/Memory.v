@@ -46,7 +46,8 @@ Proof.
   intros [|]; auto.
 Qed.
 
-Lemma get_app γ1 γ2 x : get (γ1 ++ γ2) x = match get γ1 x with None => get γ2 x | found => found end.
+Lemma get_app γ1 γ2 x :
+  get (γ1 ++ γ2) x = match get γ1 x with None => get γ2 x | found => found end.
 Proof. induction γ1 as [|[y v]]; cbn; auto. now destruct (Z.eqb x y). Qed.
 
 Lemma scope_fits_app xs ys γ1 γ2 :
@@ -140,7 +141,8 @@ Proof.
   - invert typed; [eauto | destruct f; discriminate].
 Qed.
 
-Lemma bits_value v w s : has_type v (TBits w s) -> exists b, v = VBits b /\ width b = w /\ signed b = s.
+Lemma bits_value v w s :
+  has_type v (TBits w s) -> exists b, v = VBits b /\ width b = w /\ signed b = s.
 Proof. inversion 1; [eauto | destruct f; discriminate]. Qed.
 
 Lemma put_fits Γ K σ p τ in_stack :
@@ -213,7 +215,8 @@ Definition callee_env (Γ : env) (own_globals : bool) (params : list var) :=
   if own_globals then Env params [] else Env (shared Γ) [params].
 
 Lemma enter_fits Γ K σ own_globals params xs args :
-  fits Γ K σ -> Forall2 (passed_fits Γ) args (map var_type xs) -> incl params xs -> incl xs params ->
+  fits Γ K σ -> Forall2 (passed_fits Γ) args (map var_type xs) -> incl params xs ->
+  incl xs params ->
   let p := Pending Γ own_globals (targets xs args) in
   fits (callee_env Γ own_globals params) (p :: K) (enter σ own_globals xs args) /\
   returns_to (callee_env Γ own_globals params) p.
@@ -221,14 +224,17 @@ Proof.
   intros (global & local & callers) typed all_given all_known.
   assert (scope_fits xs (combine xs (map fst args)) /\
           Forall (fun out => In (fst out) xs /\ exists in_stack,
-                    place Γ (snd out) (var_type (fst out)) in_stack) (targets xs args)) as [scope outs].
-  { clear - typed program. revert args typed. induction xs as [|x xs IH]; inversion 1 as [|[v target] ? ? ? [] rest];
+                    place Γ (snd out) (var_type (fst out)) in_stack) (targets xs args))
+                      as [scope outs].
+  { clear - typed program. revert args typed.
+    induction xs as [|x xs IH]; inversion 1 as [|[v target] ? ? ? [] rest];
       cbn in *; auto using scope_fits_nil.
     destruct (IH _ rest) as [? others]. split; auto using scope_fits_cons.
     destruct target; [constructor; auto|]; (eapply Forall_impl; [|exact others]); cbn; intuition. }
   apply (scope_fits_fewer params) in scope; auto. split.
   - destruct own_globals; (split; [|split]); cbn; auto; constructor; unfold caller_fits; cbn; auto.
-  - split; [destruct own_globals; now cbn|]. eapply Forall_impl; [|exact outs]. cbn. intros out [? ?].
+  - split; [destruct own_globals; now cbn|]. eapply Forall_impl; [|exact outs]. cbn.
+    intros out [? ?].
     split; auto. destruct own_globals; cbn; auto 6 using in_or_app.
 Qed.
 

@@ -19,7 +19,8 @@ Record well_typed_program : Prop := {
     function_at id = Some r -> incl (function_needs id) G ->
     body_typed (function_result id) (function_exits id) (Env G [params r]) (body r);
   controls_typed : forall id r,
-    block_at id = Some r -> state_at id 0 = None -> body_typed TVoid true (Env (params r) []) (body r);
+    block_at id = Some r -> state_at id 0 = None ->
+    body_typed TVoid true (Env (params r) []) (body r);
   parsers_typed : forall id r,
     block_at id = Some r -> state_at id 0 <> None -> state_typed (Env (params r) []) (body r);
   states_typed : forall id x s G,

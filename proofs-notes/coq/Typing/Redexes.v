@@ -26,7 +26,8 @@ Lemma assignment_typed ρ Γ p τ in_stack v :
 Proof. eauto using place_is_target with typing. Qed.
 
 Lemma unary_typed op v τ :
-  has_type v τ -> unary_fits op τ = true -> exists name r, unary op v = Some (name, r) /\ has_type r τ.
+  has_type v τ -> unary_fits op τ = true ->
+  exists name r, unary op v = Some (name, r) /\ has_type r τ.
 Proof.
   intros typed suits. destruct op, τ; try discriminate;
     [apply bool_value in typed as (? & ? & ->) | apply bits_value in typed as (? & -> & ? & ?)..];
@@ -34,7 +35,8 @@ Proof.
 Qed.
 
 Lemma binary_typed op a b τa τb τ :
-  has_type a τa -> has_type b τb -> binary_type (class_of op) τa τb τ -> short_circuits op = false ->
+  has_type a τa -> has_type b τb -> binary_type (class_of op) τa τb τ ->
+  short_circuits op = false ->
   exists name r, binary op a b = Some (name, r) /\ has_type r τ.
 Proof.
   intros first second suits strict. destruct op; try discriminate; invert suits; cbn; eauto;
@@ -44,7 +46,8 @@ Proof.
 Qed.
 
 Lemma method_typed m v τ :
-  has_type v τ -> method_type m τ -> exists name r, apply_method m v = Some (name, r) /\ has_type r τ.
+  has_type v τ -> method_type m τ ->
+  exists name r, apply_method m v = Some (name, r) /\ has_type r τ.
 Proof.
   intros typed suits. destruct suits; cbn; eauto using invalidated_type.
   - apply record_value in typed as (? & parts & -> & ? & valid & ->).
@@ -76,9 +79,11 @@ Proof.
   - pose proof (invalidated_type _ _ old_typed).
     destruct (record_value _ _ _ old_typed) as (form & parts & -> & _ & shape).
     destruct kind; [|destruct shape|]; subst; eauto 7 using STMT_ASS_S, STMT_ASS_U, with_field_type.
-    destruct (in_union σ p) as [[[u headers] h]|] eqn:member; eauto 7 using STMT_ASS_H, with_field_type.
+    destruct (in_union σ p) as [[[u headers] h]|] eqn:member;
+      eauto 7 using STMT_ASS_H, with_field_type.
     do 2 eexists. split; [eapply STMT_ASS_U_FIELD; eauto|].
-    apply in_union_inv in member as [-> union_found]. inversion base as [|? ? ? ? ? ? union| |]; subst.
+    apply in_union_inv in member as [-> union_found].
+    inversion base as [|? ? ? ? ? ? union| |]; subst.
     destruct (read_fits _ _ _ _ _ _ fit union) as (? & same & ?). rewrite union_found in same.
     invert same. eauto using with_field_type.
   - destruct (array_value _ _ _ old_typed) as (? & ? & elements & ->).
@@ -88,7 +93,8 @@ Proof.
     eauto 7 using STMT_ASS_SLICE.
 Qed.
 
-Lemma picked_are_known {A} (items : list A) order : forall xs, pick items order = Some xs -> incl xs items.
+Lemma picked_are_known {A} (items : list A) order :
+  forall xs, pick items order = Some xs -> incl xs items.
 Proof.
   unfold pick. induction order; cbn; intros ? H; follow H; invert H;
     eauto using incl_nil_l, incl_cons, nth_error_In.
@@ -110,7 +116,8 @@ Proof.
   intros checked switch allowed all_ready typed.
   destruct f as [id|id|id|id]; cbn in allowed;
     [destruct allowed as ((r & xs & found & picked & all_given & ->) & -> & allowed);
-     pose proof (fun own => enter_fits _ _ _ own _ _ _ fit typed all_given (picked_are_known _ _ _ picked))
+     pose proof (fun own =>
+       enter_fits _ _ _ own _ _ _ fit typed all_given (picked_are_known _ _ _ picked))
        as entered..|].
   - destruct allowed as [needs ?], (entered false) as [inside link].
     destruct (functions_typed checked _ _ _ found needs) as (? & ? & ? & ?).
@@ -120,11 +127,13 @@ Proof.
     destruct (controls_typed checked _ _ found stateless) as (? & ? & ? & ?).
     eapply takes_step; [eapply by_axiom, E_BLOCK_CALL; eauto|].
     eapply (in_call _ (Pending Γ _ _)); eauto using at_rest.
-  - destruct (entered true) as [inside link], (parsers_typed checked _ _ found allowed) as (? & ? & ? & ?).
+  - destruct (entered true) as [inside link], (parsers_typed checked _ _ found allowed)
+      as (? & ? & ? & ?).
     eapply takes_step; [eapply by_axiom, E_BLOCK_CALL; eauto|].
     eapply (in_state_machine _ (Pending Γ _ _)); eauto using at_rest.
   - destruct allowed as [-> ->].
-    destruct (externs_typed switch (history σ) (wires σ) id (map fst done)) as (v & changed & ran & ? & ?).
+    destruct (externs_typed switch (history σ) (wires σ) id (map fst done))
+      as (v & changed & ran & ? & ?).
     { clear - typed. induction typed as [|? ? ? ? []]; cbn; auto. }
     edestruct write_all_fits with (σ := logged σ (Called id (map fst done))) as (σ' & written & ?);
       [eapply extern_results_fit; eauto | exact fit |].
@@ -134,7 +143,8 @@ Proof.
 Qed.
 
 Lemma safe_table id :
-  well_typed_program -> table_at id <> None -> incl (table_needs id) (shared Γ) -> may_exit ρ = true ->
+  well_typed_program -> table_at id <> None -> incl (table_needs id) (shared Γ) ->
+  may_exit ρ = true ->
   safe ρ Γ K (ApplyTable id) (Value apply_result) σ.
 Proof.
   intros checked declared needs ?. destruct (table_at id) as [t|] eqn:found; [|easy].

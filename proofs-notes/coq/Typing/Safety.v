@@ -22,7 +22,8 @@ Definition parts_safe ρ Γ es τs := forall K σ, linked ρ Γ K -> fits Γ K �
 
 Definition args_safe ρ Γ args τs := forall K σ, linked ρ Γ K -> fits Γ K σ ->
   forall τ f order before done, traverse ready before = Some done ->
-  (forall args', args_typed ρ Γ args' τs -> typed ρ Γ (Call τ f order (before ++ args')) (Value τ)) ->
+  (forall args', args_typed ρ Γ args' τs ->
+    typed ρ Γ (Call τ f order (before ++ args')) (Value τ)) ->
   (forall more, traverse ready (before ++ args) = Some (done ++ more) ->
      Forall2 (passed_fits Γ) more τs -> safe ρ Γ K (Call τ f order (before ++ args)) (Value τ) σ) ->
   safe ρ Γ K (Call τ f order (before ++ args)) (Value τ) σ.
@@ -34,7 +35,8 @@ Definition cases_safe ρ Γ cases := forall K σ, linked ρ Γ K -> fits Γ K σ
   (forall cases', cases_typed ρ Γ cases' -> typed ρ Γ (Select keys (above ++ cases')) NextState) ->
   safe ρ Γ K (Select keys (above ++ cases)) NextState σ.
 
-Lemma app_cons {A} (before : list A) item after : before ++ item :: after = (before ++ [item]) ++ after.
+Lemma app_cons {A} (before : list A) item after :
+  before ++ item :: after = (before ++ [item]) ++ after.
 Proof. now rewrite <- app_assoc. Qed.
 
 Lemma args_safe_ready ρ Γ a r τ args τs :
@@ -43,7 +45,8 @@ Lemma args_safe_ready ρ Γ a r τ args τs :
   args_safe ρ Γ (a :: args) (τ :: τs).
 Proof.
   intros ? ? IH ? K σ link fit τr f order before done ? plugs afterwards. rewrite app_cons.
-  apply (IH _ _ link fit _ _ _ _ (done ++ [r])); auto using traverse_snoc; intros ?; rewrite <- !app_cons; eauto.
+  apply (IH _ _ link fit _ _ _ _ (done ++ [r])); auto using traverse_snoc; intros ?;
+    rewrite <- !app_cons; eauto.
 Qed.
 
 Lemma cases_safe_evaluated ρ Γ K σ k next cases keys vs key_bits above misses matches :
@@ -62,7 +65,8 @@ Proof.
     + intros. rewrite <- app_cons. auto.
 Qed.
 
-Lemma case_for_in v cases s : case_for v cases = Some s -> exists case, In case cases /\ s = snd case.
+Lemma case_for_in v cases s :
+  case_for v cases = Some s -> exists case, In case cases /\ s = snd case.
 Proof.
   induction cases as [|[labels body] cases IH]; cbn; intros H; [discriminate|]. follow H.
   - invert H. eauto.
@@ -86,7 +90,8 @@ Local Ltac canonical :=
   | H : has_type ?v TBool |- _ => is_var v; destruct (bool_value _ H) as ([] & ? & ->)
   | H : has_type ?v TEnum |- _ => is_var v; destruct (enum_value _ H) as (? & ? & ->)
   | H : has_type ?v (TBits _ _) |- _ => is_var v; destruct (bits_value _ _ _ H) as (? & -> & ? & ?)
-  | H : has_type ?v (TArray _ _) |- _ => is_var v; destruct (array_value _ _ _ H) as (? & ? & ? & ->)
+  | H : has_type ?v (TArray _ _) |- _ =>
+      is_var v; destruct (array_value _ _ _ H) as (? & ? & ? & ->)
   end.
 
 Local Ltac take_evaluated :=
@@ -139,7 +144,8 @@ Proof.
     + reduces. now repeat constructor.
   - past (E_UNOP _). edestruct unary_typed as (? & ? & ? & ?); eauto. reduces.
   - past (E_BINOP1 _ _). destruct (short_circuits op) eqn:strict.
-    + destruct op; try discriminate; match goal with H : binary_type _ _ _ _ |- _ => invert H end; reduces.
+    + destruct op; try discriminate; match goal with H : binary_type _ _ _ _ |- _ =>
+        invert H end; reduces.
     + past (E_BINOP2 _ _ strict).
       edestruct binary_typed with (3 := H3) as (? & ? & ? & ?); eauto. reduces.
   - past (E_COND_E _ _). reduces.
@@ -161,7 +167,8 @@ Proof.
   (* L-values. *)
   - is_final.
   - past (LV_BASE _ (a_field _)). is_final.
-  - past (LV_BASE _ (an_element _ _)). past (LV_INDEX l _ ltac:(assumption) (of_element _ _)). is_final.
+  - past (LV_BASE _ (an_element _ _)). past (LV_INDEX l _ ltac:(assumption) (of_element _ _)).
+    is_final.
   - past (LV_BASE _ (a_slice _ _)). past (LV_INDEX l _ ltac:(assumption) (of_slice _ _)). is_final.
   - past (LV_BASE _ (the_next _)). edestruct read_fits as (? & ? & ?); eauto. reduces.
 
@@ -169,7 +176,8 @@ Proof.
   - is_final. auto using extends_refl.
   - eapply safe_by_axiom; [reflexivity|]. eapply after_declarations; [now exists [x]|].
     apply at_rest; [constructor | apply declare_fits; auto using uninitialised_type].
-  - past (STMT_ASS_L _). past (STMT_ASS_E _ (to_place l ltac:(assumption))). eauto using safe_assignment.
+  - past (STMT_ASS_L _). past (STMT_ASS_E _ (to_place l ltac:(assumption))).
+    eauto using safe_assignment.
   - past (STMT_ASS_E _ to_null). reduces.
   - past (STMT_OP_ASS_L _ _). reduces.
   - past (STMT_METHOD_L _). edestruct read_fits as (? & ? & ?); eauto.
@@ -202,7 +210,8 @@ Proof.
   - past STMT_EMIT_E. reduces.
   - past (STMT_VERIFY_E1 _). past (STMT_VERIFY_E2 _). reduces.
   - past STMT_TRANS_E.
-    match goal with H : can_go_to _ ?v |- _ => destruct v as [| | | | | | |? []]; try easy; cbn in H end;
+    match goal with H : can_go_to _ ?v |- _ =>
+        destruct v as [| | | | | | |? []]; try easy; cbn in H end;
       reduces.
     intuition. intros y ?. apply fit. auto.
   - eauto using safe_may_complete.
@@ -216,7 +225,8 @@ Proof.
     + intros vs evaluated ?. eapply afterwards; [cbn; now rewrite evaluated | auto].
 
   (* Arguments. *)
-  - intros τ f order before done ? _ afterwards. apply (afterwards []); auto. now rewrite !app_nil_r.
+  - intros τ f order before done ? _ afterwards. apply (afterwards []); auto.
+    now rewrite !app_nil_r.
   - intros τr f order before done all_ready plugs afterwards.
     past (E_FUNC_CALL_ARGS _ _ _ _ _ _ all_ready).
     eapply args_safe_ready; eauto with typing; easy.
@@ -236,7 +246,8 @@ Proof.
 
   (* The cases of a select. *)
   - intros. rewrite app_nil_r. eapply takes_step; [eapply by_axiom, E_SEL_NO_MATCH; eauto | easy].
-  - intros. eapply takes_step; [eapply by_axiom, E_SEL_DEF; eauto | now apply at_rest; [constructor|]].
+  - intros. eapply takes_step;
+      [eapply by_axiom, E_SEL_DEF; eauto | now apply at_rest; [constructor|]].
   - intros. eapply cases_safe_evaluated; eauto with typing; reflexivity.
   - intros keys vs key_bits above misses ? scalar ? plugs.
     eapply (H0 _ _ link fit _ NextState
@@ -294,7 +305,8 @@ Lemma calls_are_never_stuck Γ e τ σ e' σ' :
 Proof.
   intros typed fit steps. pose proof (at_rest _ _ _ _ _ _ typed fit) as now. clear typed fit.
   induction steps as [|? ? ? ? ? ? ? first _ IH].
-  - destruct (running_safe _ _ _ _ _ _ now eq_refl) as [|? [? ? status] first ends]; [now left | right].
+  - destruct (running_safe _ _ _ _ _ _ now eq_refl) as [|? [? ? status] first ends];
+      [now left | right].
     do 4 eexists. split; [exact first|]. cbn in ends. now destruct (is_running status).
   - apply IH, (step_is_safe _ _ _ _ _ _ _ _ now eq_refl first).
 Qed.

@@ -90,11 +90,13 @@ Context {program : context} {declarations : signature}.
 Inductive place (Γ : env) : term -> type -> bool -> Prop :=
 | var_place x : In x (visible Γ) -> place Γ (Var x) (var_type x) false
 | field_place p kind τs f τ in_stack :
-    place Γ p (TRecord kind τs) in_stack -> nth_error τs f = Some τ -> place Γ (Field p f) τ in_stack
+    place Γ p (TRecord kind τs) in_stack -> nth_error τs f = Some τ ->
+    place Γ (Field p f) τ in_stack
 | index_place p τ size in_stack i :
     place Γ p (TArray τ size) in_stack -> place Γ (Index τ p (Val (VBits i))) τ true
 | slice_place p whole s in_stack w low :
-    place Γ p (TBits whole s) in_stack -> place Γ (Slice w p (Val (VBits low))) (TBits w false) false.
+    place Γ p (TBits whole s) in_stack ->
+    place Γ (Slice w p (Val (VBits low))) (TBits w false) false.
 
 Definition can_go_to (Γ : env) (next : value) : Prop :=
   match next with
@@ -145,7 +147,8 @@ Inductive typed : role -> env -> term -> sort -> Prop :=
     typed ρ Γ e (Value τe) -> is_scalar τe = true -> is_cast_target τ = true ->
     typed ρ Γ (Cast τ e) (Value τ)
 | t_composite ρ Γ τ order parts τs :
-    all_typed ρ Γ parts τs -> pick τs order = Some (part_types τ) -> form_fits (full_form τ) τ = true ->
+    all_typed ρ Γ parts τs -> pick τs order = Some (part_types τ) ->
+    form_fits (full_form τ) τ = true ->
     typed ρ Γ (Composite τ order parts) (Value τ)
 | t_call ρ Γ τ f order args τs :
     args_typed ρ Γ args τs -> callable ρ Γ f order τs τ ->

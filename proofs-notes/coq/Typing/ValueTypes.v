@@ -3,7 +3,11 @@
 From P4 Require Export Lists.
 
 Definition part_types (τ : type) : list type :=
-  match τ with TRecord _ fields => fields | TArray element size => repeat element size | _ => [] end.
+  match τ with
+  | TRecord _ fields => fields
+  | TArray element size => repeat element size
+  | _ => []
+  end.
 
 Definition form_fits (f : form) (τ : type) : bool :=
   match f, τ with
@@ -20,7 +24,8 @@ Inductive has_type : value -> type -> Prop :=
 | varbit_type b open max_width : has_type (VVarbit b open) (TVarbit max_width)
 | opaque_type identity : has_type (VOpaque identity) TOpaque
 | composite_type f parts τ :
-    form_fits f τ = true -> Forall2 has_type parts (part_types τ) -> has_type (VComposite f parts) τ.
+    form_fits f τ = true -> Forall2 has_type parts (part_types τ) ->
+    has_type (VComposite f parts) τ.
 
 #[export] Hint Constructors has_type : core.
 
@@ -31,14 +36,16 @@ Definition has_validity (τ : type) :=
   match τ with TRecord UnionKind members => forallb is_header members | _ => is_header τ end.
 
 Lemma value_induction (P : value -> Prop) :
-  (forall v, match v with VComposite _ parts => Forall P parts | _ => True end -> P v) -> forall v, P v.
+  (forall v, match v with VComposite _ parts => Forall P parts | _ => True end -> P v) ->
+  forall v, P v.
 Proof.
   intros H. fix IH 1. intros v. apply H. destruct v; try exact I.
   induction parts; constructor; [apply IH | assumption].
 Qed.
 
 Lemma type_induction (P : type -> Prop) :
-  (forall τ, match τ with TRecord _ fields => Forall P fields | TArray e _ => P e | _ => True end -> P τ) ->
+  (forall τ, match τ with TRecord _ fields => Forall P fields | TArray e _ => P e
+    | _ => True end -> P τ) ->
   forall τ, P τ.
 Proof.
   intros H. fix IH 1. intros τ. apply H. destruct τ; try exact I; [|apply IH].
@@ -53,9 +60,11 @@ Lemma Forall2_nth xs ys : Forall2 R xs ys ->
 Proof. induction 1; intros [|n] ? found; cbn in *; invert found; eauto. Qed.
 
 Lemma Forall2_pick xs ys order : Forall2 R xs ys ->
-  forall picked, pick ys order = Some picked -> exists r, pick xs order = Some r /\ Forall2 R r picked.
+  forall picked, pick ys order = Some picked ->
+  exists r, pick xs order = Some r /\ Forall2 R r picked.
 Proof.
-  unfold pick. intros related. induction order as [|n order IH]; cbn; intros ? H; follow H; invert H; eauto.
+  unfold pick. intros related.
+  induction order as [|n order IH]; cbn; intros ? H; follow H; invert H; eauto.
   edestruct Forall2_nth as (? & -> & ?); eauto. destruct (IH _ eq_refl) as (? & -> & ?). eauto.
 Qed.
 
@@ -70,7 +79,8 @@ Proof. intros keeps. induction 1; invert keeps; cbn; auto. Qed.
 Lemma Forall2_repeat xs y : forall n,
   Forall2 R xs (repeat y n) <-> Forall (fun x => R x y) xs /\ length xs = n.
 Proof.
-  induction xs as [|x xs IH]; intros [|n]; cbn; split; try solve [auto | inversion 1 | now intros []].
+  induction xs as [|x xs IH]; intros [|n]; cbn; split;
+    try solve [auto | inversion 1 | now intros []].
   - inversion 1 as [|? ? ? ? ? rest]. apply IH in rest as [? ?]. auto.
   - intros [all ?]. invert all. constructor; auto. apply IH. auto.
 Qed.
@@ -107,7 +117,8 @@ Proof.
 Qed.
 
 Lemma with_part_type f parts τ n v :
-  has_type (VComposite f parts) τ -> (forall τn, nth_error (part_types τ) n = Some τn -> has_type v τn) ->
+  has_type (VComposite f parts) τ ->
+  (forall τn, nth_error (part_types τ) n = Some τn -> has_type v τn) ->
   has_type (with_part f parts n v) τ.
 Proof. inversion 1. unfold with_part. auto using Forall2_replace, forgotten_if_type. Qed.
 
@@ -120,12 +131,17 @@ Lemma with_element_type f parts τ size n v :
   has_type (VComposite f parts) (TArray τ size) -> has_type v τ ->
   has_type (with_part f parts n v) (TArray τ size).
 Proof.
-  intros. apply with_part_type; auto. intros ? found. now apply nth_error_In, repeat_spec in found as ->.
+  intros. apply with_part_type; auto. intros ? found.
+  now apply nth_error_In, repeat_spec in found as ->.
 Qed.
 
 Lemma record_value v kind τs : has_type v (TRecord kind τs) ->
   exists f parts, v = VComposite f parts /\ Forall2 has_type parts τs /\
-    match kind with StructKind => f = Struct | HeaderKind => exists b, f = Header b | UnionKind => f = Union end.
+    match kind with
+    | StructKind => f = Struct
+    | HeaderKind => exists b, f = Header b
+    | UnionKind => f = Union
+    end.
 Proof. inversion 1. destruct f, kind; try discriminate; eauto 6. Qed.
 
 Lemma array_type next open elements τ size :
@@ -180,8 +196,11 @@ Proof.
   destruct (scalar_is_key _ _ typed first) as [? ->], (IH rest) as (? & -> & <-). eauto.
 Qed.
 
-Lemma header_has_validity v τ : has_type v τ -> is_header τ = true -> exists b, header_validity v = Some b.
-Proof. destruct 1; try discriminate. destruct f, τ as [| | | | |[]| |]; try discriminate; cbn; eauto. Qed.
+Lemma header_has_validity v τ :
+  has_type v τ -> is_header τ = true -> exists b, header_validity v = Some b.
+Proof.
+  destruct 1; try discriminate. destruct f, τ as [| | | | |[]| |]; try discriminate; cbn; eauto.
+Qed.
 
 Lemma validity_exists v τ : has_type v τ -> has_validity τ = true -> exists b, validity v = Some b.
 Proof.
