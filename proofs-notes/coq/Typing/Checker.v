@@ -245,8 +245,8 @@ Fixpoint statement_sort (depth : nat) (ρ : role) (Γ : env) (t : term) : option
   | S less =>
       let part := sort_of less ρ Γ in
       let branch s := closed (statement_sort less ρ Γ s) in
-      let loops body := let? _ :=
-        closed (statement_sort less (looping ρ) Γ body) in Some ([], true) in
+      let loops body :=
+        let? _ := closed (statement_sort less (looping ρ) Γ body) in Some ([], true) in
       match t with
       | Decl x τ => require type_eq_dec τ (var_type x) in Some ([x], true)
       | Seq first rest =>

@@ -61,8 +61,8 @@ Definition stopped (ρ : role) (Γ : env) (K : list pending) (t : status) (σ : 
   | Broke | Continued => in_loop ρ = true /\ fits Γ K σ
   | Accept => in_parser ρ = true /\ fits Γ K σ
   | Trans parser x =>
-      (in_parser ρ = true /\ state_at parser x <> None /\ has_all (parser_needs parser)
-        (globals σ)) /\
+      (in_parser ρ = true /\ state_at parser x <> None /\
+       has_all (parser_needs parser) (globals σ)) /\
       fits Γ K σ
   | Returned v =>
       exists τ p outer, returns ρ = Some τ /\ has_type v τ /\ K = p :: outer /\

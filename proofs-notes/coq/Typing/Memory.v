@@ -225,7 +225,7 @@ Proof.
   assert (scope_fits xs (combine xs (map fst args)) /\
           Forall (fun out => In (fst out) xs /\ exists in_stack,
                     place Γ (snd out) (var_type (fst out)) in_stack) (targets xs args))
-                      as [scope outs].
+    as [scope outs].
   { clear - typed program. revert args typed.
     induction xs as [|x xs IH]; inversion 1 as [|[v target] ? ? ? [] rest];
       cbn in *; auto using scope_fits_nil.
