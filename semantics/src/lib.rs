@@ -17,6 +17,8 @@ mod changes;
 mod context;
 mod derivation;
 mod engine;
+#[doc(hidden)]
+pub mod export;
 mod inspect;
 mod judge;
 mod print;

@@ -44,6 +44,12 @@ impl Origin {
 }
 
 impl Rule {
+    /// Whether the Coq development has this rule, and so all of its theorems cover it.
+    pub fn is_proved(&self) -> bool {
+        // A test in `proofs-notes/export` fails if the model lacks a rule of the language.
+        !matches!(self.judgment, Judgment::Architecture)
+    }
+
     /// A move of an architecture, between blocks. Its switch applies it.
     pub const fn architecture(
         name: &'static str,

@@ -40,7 +40,8 @@ const NOTATION: &[(&str, &str)] = &[
 
 const ORIGINS: &str = "A rule's origin is p4ott if it is as in The p4ott P4 Formalization \
     (Alshnakat and Lundberg, 2021), repaired if it mends a hole in those rules, and extension if \
-    it is for a part of P4 that they leave out.";
+    it is for a part of P4 that they leave out. A rule is proved if it is in the Coq model, where \
+    determinism, type safety, big-step equivalence and the step function are all proved of it.";
 
 const SETTING: &str = "The examples run on v1model, with these types for hdr. The parser first \
     extracts hdr.h, and the deparser emits hdr.";
@@ -50,6 +51,7 @@ pub struct Entry {
     pub name: &'static str,
     pub family: &'static str,
     pub origin: &'static str,
+    pub proved: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub repairs: Option<&'static str>,
     pub explanation: &'static str,
@@ -87,6 +89,7 @@ impl Entry {
             name: rule.name,
             family,
             origin: rule.origin.name(),
+            proved: rule.is_proved(),
             repairs: match rule.origin {
                 Origin::Repaired(hole) => Some(hole),
                 _ => None,
@@ -100,7 +103,8 @@ impl Entry {
 
     /// What every format puts beside the rule's name.
     pub fn marks(&self) -> String {
-        [self.family, self.origin].join(", ")
+        let proof = if self.proved { "proved" } else { "not proved" };
+        [self.family, self.origin, proof].join(", ")
     }
 
     /// The explanation, and the hole that the rule mends.
