@@ -20,6 +20,12 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Print a script that completes p4step's arguments in a shell
+    #[command(
+        display_order = 100,
+        after_help = "Example:\n  source <(p4step completions bash)"
+    )]
+    Completions { shell: clap_complete::Shell },
     /// Report a program's errors and warnings
     #[command(after_help = "Example:\n  p4step check router.p4 -I include -D WITH_IPV6")]
     Check(ProgramArgs),

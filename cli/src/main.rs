@@ -26,6 +26,7 @@ const STACK_BYTES: usize = 256 << 20;
 fn main() -> ExitCode {
     let command = Cli::parse().command;
     let run = move || match &command {
+        Command::Completions { shell } => commands::completions::run(*shell),
         Command::Check(args) => commands::check::run(args),
         Command::Test(args) => commands::test::run(args),
         Command::Run(args) => commands::run::run(args),

@@ -53,6 +53,9 @@ pub fn warning(message: impl AsRef<str>) {
 /// How many lines of a span are shown.
 const MAX_LINES: usize = 3;
 
+/// How much is shown from its start on. A packet in an STF file can be a very long line.
+const MAX_BYTES: u32 = 240;
+
 /// The whole lines that the start of `span` is on, with the span's place in them.
 fn snippet<'a>(sources: &'a Sources, span: Span, level: Level, label: &'a str) -> Snippet<'a> {
     let text = sources.file(span.file).text();
@@ -72,6 +75,7 @@ fn snippet<'a>(sources: &'a Sources, span: Span, level: Level, label: &'a str) -
         text[..start].rfind('\n').map_or(0, |at| at + 1),
         line_end(if is_long { start } else { end }),
     );
+    let last = last.min(clamp(start as u32 + MAX_BYTES));
     let lines = text[first..last].trim_end_matches('\r');
     let within = |at: usize| (at - first).min(lines.len());
     let place = sources.locate(span);

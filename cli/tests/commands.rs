@@ -378,3 +378,24 @@ fn check_warns_about_tables_and_takes_macros() {
         run.errors
     );
 }
+
+#[test]
+fn completions_know_the_commands() {
+    assert!(
+        Folder::new()
+            .output("completions bash")
+            .contains("--engine")
+    );
+}
+
+#[test]
+fn a_very_long_line_is_cut_in_a_diagnostic() {
+    let folder = Folder::new();
+    folder.write("long.stf", format!("packet 0 {}x", "00".repeat(100_000)));
+    let run = folder.run("test router.p4 long.stf");
+    assert!(
+        run.errors.contains("long.stf:1:1") && run.errors.len() < 1000,
+        "{}",
+        run.errors.len()
+    );
+}

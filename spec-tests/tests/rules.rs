@@ -97,7 +97,7 @@ fn listing(case: &Case) -> String {
     text
 }
 
-/// The snapshot is in the `p4step` package, whose rule book takes its examples from it.
+/// Each rule has a snapshot. One more, in the `p4step` package, gives the rule book its examples.
 #[test]
 fn every_rule_has_an_example_in_which_it_fires() {
     let cases = case::parse(RULES);
@@ -113,6 +113,9 @@ fn every_rule_has_an_example_in_which_it_fires() {
         let first = uses(case, rule.name).into_iter().next();
         let derivation =
             first.unwrap_or_else(|| panic!("{} does not fire in its example", rule.name));
+        insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+            insta::assert_snapshot!(rule.name, &derivation);
+        });
         examples += &format!("\n## {}\n{}\n{derivation}", rule.name, listing(case));
     }
     insta::with_settings!({
