@@ -25,7 +25,9 @@ pub enum Command {
         display_order = 100,
         after_help = "Example:\n  source <(p4step completions bash)"
     )]
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        shell: clap_complete::Shell,
+    },
     /// Report a program's errors and warnings
     #[command(after_help = "Example:\n  p4step check router.p4 -I include -D WITH_IPV6")]
     Check(ProgramArgs),
@@ -170,7 +172,7 @@ pub struct TestArgs {
     /// The engine to run on
     #[arg(long, default_value = "both")]
     pub engine: Engine,
-    /// Fail on a packet at a port that the test never mentions
+    /// Fail on a packet at a port that the test never mentions, and on a byte count with CRCs
     #[arg(long)]
     pub strict: bool,
     /// Also write the results as JUnit XML

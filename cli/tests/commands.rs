@@ -179,6 +179,21 @@ fn a_packet_on_an_unmentioned_port_is_a_warning_unless_strict() {
 }
 
 #[test]
+fn a_byte_count_that_includes_crcs_is_a_warning_unless_strict() {
+    let folder = Folder::new();
+    let counted = |bytes: u32| {
+        let test = folder.text("bridge.stf");
+        folder.write("crc.stf", test.replace("== 42", &format!("== {bytes}")));
+    };
+    counted(42 + 2 * 4);
+    let run = folder.run("test bridge.p4 crc.stf");
+    assert!(run.status == 0 && run.errors.contains("Ethernet CRC"));
+    assert_eq!(folder.run("test bridge.p4 crc.stf --strict").status, 1);
+    counted(43);
+    assert_eq!(folder.run("test bridge.p4 crc.stf").status, 1);
+}
+
+#[test]
 fn every_kind_of_entry_file_gives_the_same_routes() {
     let folder = Folder::new();
     folder.write(

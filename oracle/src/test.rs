@@ -43,7 +43,8 @@ pub(crate) struct Received {
 }
 
 /// Runs `script` on a fresh switch. Under `strict`, a packet on a port that the script never
-/// mentions is a failure and not a warning. Fails if the program cannot run at all.
+/// mentions is a failure and not a warning, and so is a byte count that includes Ethernet CRCs.
+/// Fails if the program cannot run at all.
 pub fn run_test(
     program: &Arc<Program>,
     config: &Config,
@@ -88,6 +89,13 @@ pub fn run_test(
         return Ok(report);
     }
     report.failures = log.failed_checks;
+    for (span, doubt) in log.doubtful_checks {
+        if strict {
+            report.failures.push(Diagnostic::error(span, doubt));
+        } else {
+            report.diagnostics.push(Diagnostic::warning(span, doubt));
+        }
+    }
 
     let mut expected: BTreeMap<u32, Vec<&Expectation>> = BTreeMap::new();
     for expectation in &log.expectations {

@@ -38,6 +38,8 @@ pub struct Log {
     pub replies: Vec<String>,
     /// The `check_counter` and `no_packet` lines that did not hold.
     pub failed_checks: Vec<Diagnostic>,
+    /// The `check_counter` lines that hold only if each frame's CRC is counted.
+    pub(crate) doubtful_checks: Vec<(Span, String)>,
     pub(crate) expectations: Vec<Expectation>,
 }
 

@@ -323,9 +323,10 @@ pub(super) fn check_counter(rest: &str, player: &mut Player) -> Result<(), Refus
     const CRC_BYTES: u64 = 4;
     let with_crc = packets.saturating_mul(CRC_BYTES).saturating_add(bytes);
     if !holds && (unit.as_str(), comparison, wanted) == ("bytes", "==", with_crc) {
-        player.warn(format!(
+        let doubt = format!(
             "`{name}` has counted {bytes} bytes, which makes {wanted} only with each packet's Ethernet CRC"
-        ));
+        );
+        player.log.doubtful_checks.push((player.span, doubt));
     } else if !holds {
         player.fail_check(format!(
             "`{name}` has counted {counted} {unit} there, which is not {comparison} {wanted}"

@@ -79,3 +79,23 @@ impl Value {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_packet_has_no_mask_until_a_bit_is_unspecified_and_then_a_whole_one() {
+        let known = Bits::new(UBig::from(0xabu8), 8, false);
+        let open = Bits {
+            unspecified: UBig::from(0x0fu8),
+            ..known.clone()
+        };
+        let mut packet = BitString::default();
+        append_bits(&mut packet, &known);
+        assert!(packet.unspecified.is_empty());
+        append_bits(&mut packet, &open);
+        append_bits(&mut packet, &known);
+        assert_eq!(packet.unspecified, [0, 0x0f, 0]);
+    }
+}
