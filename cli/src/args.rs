@@ -66,7 +66,15 @@ pub enum Command {
     /// Describe each table: its keys, actions and entries, and the ways through it
     #[command(after_help = "Example:\n  p4step tables router.p4 --format json")]
     Tables(TablesArgs),
+    /// Generate STF tests that reach every parser transition, branch and table action
+    ///
+    /// The program must be one for v1model. Inputs come from the SMT solver z3, and expected
+    /// outputs from the small-step rules.
     Gen(crate::commands::generate::GenArgs),
+    /// Run tests on another implementation, and report where it differs from the rules
+    ///
+    /// Without STF files the tests are generated, as by `p4step gen`. Each difference is shrunk,
+    /// explained, and saved as an STF file.
     Diff(crate::commands::diff::DiffArgs),
 }
 

@@ -17,10 +17,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-/// Run tests on another implementation, and report where it differs from the rules
-///
-/// Without STF files the tests are generated, as by `p4step gen`. Each difference is shrunk,
-/// explained, and saved as an STF file.
 #[derive(Args)]
 #[command(group(ArgGroup::new("other").required(true)))]
 #[command(after_help = "Examples:

@@ -22,10 +22,6 @@ use std::time::Duration;
 /// How the first line of every generated STF file starts.
 const GENERATED: &str = "# p4step generated test";
 
-/// Generate STF tests that reach every parser transition, branch and table action
-///
-/// The program must be one for v1model. Inputs come from the SMT solver z3, and expected outputs
-/// from the small-step rules.
 #[derive(Args)]
 #[command(after_help = "Examples:
   p4step gen router.p4 --out tests
