@@ -25,9 +25,7 @@ pub enum Command {
         display_order = 100,
         after_help = "Example:\n  source <(p4step completions bash)"
     )]
-    Completions {
-        shell: clap_complete::Shell,
-    },
+    Completions { shell: clap_complete::Shell },
     /// Report a program's errors and warnings
     #[command(after_help = "Example:\n  p4step check router.p4 -I include -D WITH_IPV6")]
     Check(ProgramArgs),
