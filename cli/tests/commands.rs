@@ -331,9 +331,10 @@ fn files_as_people_save_them_give_the_same_result() {
         } else {
             [comment.as_bytes(), b"caf\xe9\n"].concat()
         };
-        let variants: [Vec<u8>; 6] = [
+        let variants: [Vec<u8>; 7] = [
             format!("\u{feff}{text}").into(),
             text.replace('\n', "\r\n").into(),
+            text.replace('\n', "\r").into(),
             utf16(&text, u16::to_le_bytes),
             utf16(&text, u16::to_be_bytes),
             [&latin1, text.as_bytes()].concat(),

@@ -6,8 +6,22 @@ use std::io::Read;
 use std::path::Path;
 
 /// Decodes a file: by its byte-order mark if it has one, else as UTF-16 if it looks
-/// like that, else as UTF-8, else as Latin-1. Line endings are left as they are.
+/// like that, else as UTF-8, else as Latin-1. A CR that ends a line by itself becomes an LF.
 pub fn decode_text(bytes: &[u8]) -> String {
+    let text = decode_characters(bytes);
+    if !text.contains('\r') {
+        return text;
+    }
+    let mut mended = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        let (body, ending) = line.split_at(line.trim_end_matches(['\r', '\n']).len());
+        mended.extend(body.chars().map(|c| if c == '\r' { '\n' } else { c }));
+        mended.push_str(ending);
+    }
+    mended
+}
+
+fn decode_characters(bytes: &[u8]) -> String {
     let (encoding, mark_length) = match Encoding::for_bom(bytes) {
         Some((encoding, length)) => (Some(encoding), length),
         None => (guess_utf16(bytes), 0),

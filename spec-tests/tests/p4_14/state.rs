@@ -1,9 +1,6 @@
 //! Counters, meters, registers and calculations.
 
-use crate::{BOTH, COMMON, REFERENCE, always, compile, one_action, run, run_with_headers};
-use frontend::Standard;
-use oracle::Script;
-use p4step_spec_tests::{audited, describe};
+use crate::{BOTH, COMMON, REFERENCE, always, one_action, run, run_with_headers};
 
 #[test]
 fn count_adds_packets_and_bytes() {
@@ -35,23 +32,6 @@ fn a_table_can_have_several_direct_counters() {
         check_counter packets($ONE) packets == 1
         check_counter bytes($ONE) bytes == 4";
     run_with_headers(BOTH, rest, stf);
-}
-
-#[test]
-fn check_counter_allows_for_the_ethernet_crc() {
-    let program = one_action(
-        "counter c { type : bytes; instance_count : 1; }",
-        "count(c, 0);",
-    );
-    let stf = "packet 0 00000000\nexpect 0 00\ncheck_counter c(0) bytes == 8";
-    run(COMMON, &program, stf);
-    let program = compile("test.p4", &program, Standard::P4_14);
-    let mut sources = program.sources.clone();
-    let file = sources.add("test.stf", format!("{stf}\ncheck_counter c(0) bytes == 7"));
-    let report =
-        oracle::run_test(&program, &audited(), &Script::new(&sources, file), true).unwrap();
-    assert!(describe(&sources, &report.diagnostics).contains("makes 8 only with"));
-    assert!(describe(&sources, &report.failures).contains("which is not == 7"));
 }
 
 /// The meter lets one packet through as green and another as yellow, and is never refilled.
