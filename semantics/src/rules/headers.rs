@@ -1,6 +1,7 @@
 //! The validity of headers, and header stacks.
 
 use super::prelude::*;
+use std::rc::Rc;
 
 pub static RULES: &[&Rule] = &[
     &E_PROPERTY_E,
@@ -197,33 +198,17 @@ fn stmt_push_front(stmt: &Stmt, state: &State, _: &mut Judge) -> Option<Step<Stm
     let (place, Method::PushFront(count), stack) = method_call(stmt, state)? else {
         return None;
     };
-    let Value::Stack {
-        elements,
-        next_index,
-        unspecified,
-    } = stack
-    else {
-        return None;
-    };
-    let (kept, lost) = elements.split_at(elements.len().saturating_sub(count as usize));
-    let next_index = next_index.saturating_add(count).min(elements.len() as u32);
-    let elements = lost
-        .iter()
-        .map(Value::invalidated)
-        .chain(kept.iter().cloned())
-        .collect();
-    axiom(
-        assign(
-            stmt,
-            place,
-            Value::Stack {
-                elements,
-                next_index,
-                unspecified,
-            },
-        ),
-        state.clone(),
-    )
+    let moved = rearranged(stack, |elements, next_index| {
+        let (kept, lost) = elements.split_at(elements.len().saturating_sub(count as usize));
+        let next_index = next_index.saturating_add(count).min(elements.len() as u32);
+        let elements = lost
+            .iter()
+            .map(Value::invalidated)
+            .chain(kept.iter().cloned())
+            .collect();
+        (elements, next_index)
+    })?;
+    axiom(assign(stmt, place, moved), state.clone())
 }
 
 pub static STMT_POP_FRONT: Rule = Rule {
@@ -243,6 +228,24 @@ fn stmt_pop_front(stmt: &Stmt, state: &State, _: &mut Judge) -> Option<Step<Stmt
     let (place, Method::PopFront(count), stack) = method_call(stmt, state)? else {
         return None;
     };
+    let moved = rearranged(stack, |elements, next_index| {
+        let (lost, kept) = elements.split_at(elements.len().min(count as usize));
+        let next_index = next_index.saturating_sub(count);
+        let elements = kept
+            .iter()
+            .cloned()
+            .chain(lost.iter().map(Value::invalidated))
+            .collect();
+        (elements, next_index)
+    })?;
+    axiom(assign(stmt, place, moved), state.clone())
+}
+
+/// `stack` with the elements and the next index that `rearrange` makes of its own.
+fn rearranged(
+    stack: Value,
+    rearrange: impl FnOnce(&[Value], u32) -> (Rc<[Value]>, u32),
+) -> Option<Value> {
     let Value::Stack {
         elements,
         next_index,
@@ -251,25 +254,12 @@ fn stmt_pop_front(stmt: &Stmt, state: &State, _: &mut Judge) -> Option<Step<Stmt
     else {
         return None;
     };
-    let (lost, kept) = elements.split_at(elements.len().min(count as usize));
-    let next_index = next_index.saturating_sub(count);
-    let elements = kept
-        .iter()
-        .cloned()
-        .chain(lost.iter().map(Value::invalidated))
-        .collect();
-    axiom(
-        assign(
-            stmt,
-            place,
-            Value::Stack {
-                elements,
-                next_index,
-                unspecified,
-            },
-        ),
-        state.clone(),
-    )
+    let (elements, next_index) = rearrange(&elements, next_index);
+    Some(Value::Stack {
+        elements,
+        next_index,
+        unspecified,
+    })
 }
 
 /// The place, the method and the value in the place, if `stmt` is `p.method()`.
