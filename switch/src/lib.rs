@@ -12,6 +12,8 @@ mod machine;
 mod moves;
 mod slot;
 
+#[doc(hidden)]
+pub use arch::v1model_numbers;
 pub use externs::{Cell, Notice};
 pub use machine::{Output, Trace};
 pub use moves::ARCHITECTURE_RULES;

@@ -9,7 +9,6 @@ use lang::{ExternCall, ObjectId, RecordKind, Type};
 /// Stands for a request that preserves no metadata.
 const NO_FIELD_LIST: u64 = 1 << 8;
 const ARGUMENT_BITS: u32 = 64;
-pub const DROP_PORT: u64 = 511;
 
 /// What the program has asked of the pipeline. Of several calls, the last counts.
 #[derive(Clone, Copy)]

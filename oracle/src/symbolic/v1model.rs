@@ -1,24 +1,19 @@
 //! The pipeline of v1model. Where a packet is copied, an unknown picks the copy to follow.
 
-use super::externs::{DROP_PORT, Wish};
+use super::externs::Wish;
 use super::state::{Cursor, State};
 use super::value::{Scalar, Value};
 use super::{Executor, Replica, Request};
 use crate::smt::Term;
 use lang::{Block, Instance, Type};
+use switch::v1model_numbers::{
+    DROP_PORT, EGRESS_CLONE, INGRESS_CLONE, NORMAL, RECIRCULATED, REPLICATED, RESUBMITTED,
+};
 
 /// The architecture's variables. The front end numbers its own from the bottom.
 const HEADERS: u32 = u32::MAX;
 const METADATA: u32 = u32::MAX - 1;
 const STANDARD: u32 = u32::MAX - 2;
-
-/// The values of `instance_type`.
-const NORMAL: u64 = 0;
-const INGRESS_CLONE: u64 = 1;
-const EGRESS_CLONE: u64 = 2;
-const RECIRCULATED: u64 = 4;
-const REPLICATED: u64 = 5;
-const RESUBMITTED: u64 = 6;
 
 /// How often one packet is followed through ingress, and each time through egress.
 const MAX_PASSES: usize = 2;

@@ -4,6 +4,7 @@ mod ebpf;
 mod psa;
 mod v1model;
 mod v1model_externs;
+pub mod v1model_numbers;
 mod vss;
 
 use crate::extend::{Architecture, Builder, Extensions};

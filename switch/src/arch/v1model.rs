@@ -1,6 +1,9 @@
 //! v1model, as BMv2's `simple_switch` runs it.
 
-use super::v1model_externs::{self, CloneRequest, DROP_PORT, FieldList, Requests};
+use super::v1model_externs::{self, CloneRequest, FieldList, Requests};
+use super::v1model_numbers::{
+    DROP_PORT, EGRESS_CLONE, INGRESS_CLONE, NORMAL, RECIRCULATED, REPLICATED, RESUBMITTED,
+};
 use crate::Input;
 use crate::control::Replica;
 use crate::extend::{Architecture, Builder, Machine, Slot, Snapshot, Stage};
@@ -9,14 +12,6 @@ use lang::target::{BitString, Fault, Packets};
 use lang::{Diagnostic, ExprKind, Program};
 use std::collections::VecDeque;
 use std::rc::Rc;
-
-/// The values of `instance_type`.
-const NORMAL: u64 = 0;
-const INGRESS_CLONE: u64 = 1;
-const EGRESS_CLONE: u64 = 2;
-const RECIRCULATED: u64 = 4;
-const REPLICATED: u64 = 5;
-const RESUBMITTED: u64 = 6;
 
 pub struct V1Switch {
     parser: Stage,

@@ -1,11 +1,10 @@
 //! The extern functions of v1model. Most leave a request that the pipeline acts on afterwards.
 
+use super::v1model_numbers::DROP_PORT;
 use crate::extend::{Behaviour, Signature};
 use crate::externs::hash::{AlgorithmArg, Data};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-
-pub const DROP_PORT: u64 = 511;
 
 /// The number of a `@field_list`, or `None` to preserve nothing.
 pub type FieldList = Option<u64>;
