@@ -23,6 +23,8 @@ impl Bench {
             "router.stf",
             "bridge.p4",
             "psa-repeater.p4",
+            "p4-14/ecmp.p4",
+            "p4-14/ecmp.stf",
             "adapter/fast-engine.sh",
         ] {
             let file = examples.join(file);
@@ -128,6 +130,36 @@ fn a_wrong_operator_is_shrunk_explained_and_saved() {
     );
     bench.against(0, ADAPTER);
     assert!(!bench.has("findings/finding-001.stf"));
+}
+
+#[test]
+fn a_header_that_only_one_side_has_is_traced_to_its_validity() {
+    let bench = Bench::new();
+    let old = "std.egress_spec = port;";
+    let revived = "hdr.ipv4.setInvalid();\nhdr.ipv4 = { 4, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0 };\nhdr.ipv4.tos = 1;";
+    bench.change("ours.p4", old, &format!("{old}\n{revived}"));
+    bench.change("theirs.p4", old, &format!("{old} hdr.ipv4.setInvalid();"));
+    let args = "diff ours.p4 router.stf --variations 0 --against";
+    let report = bench.run(1, args, "./fast-engine.sh theirs.p4");
+    assert_has(
+        &report,
+        &["packet is shorter", "ours.p4:75:1", "sets hdr.ipv4 here"],
+    );
+}
+
+#[test]
+fn a_field_of_a_p4_14_program_is_traced_to_its_action() {
+    let bench = Bench::new();
+    bench.write(
+        "faulty.p4",
+        &bench.read("ecmp.p4").replace("ttl, -1", "ttl, -2"),
+    );
+    let args = "diff ecmp.p4 ecmp.stf --variations 0 --against";
+    let report = bench.run(1, args, "./fast-engine.sh faulty.p4");
+    assert_has(
+        &report,
+        &["add_to_field(ipv4.ttl, -1);", "sets ipv4.ttl here"],
+    );
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! Says how a packet differs from what a test expects, in terms of header fields.
 
+use crate::layout::{Layouts, bit_at, bits_of, number_in};
 use crate::script::{Expectation, Script};
 use crate::test::Received;
-use crate::{layout, to_hex};
-use lang::{Diagnostic, Program, Span, UBig};
-use semantics::EmittedField;
+use crate::to_hex;
+use lang::{Diagnostic, Program, Span};
+use semantics::PacketField;
 use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::Arc;
@@ -14,13 +15,13 @@ const NIBBLES_PER_ROW: usize = 64;
 const MAX_ROWS: usize = 8;
 
 /// The fields of each packet that left, by its `packet` line and its position.
-type Layouts = HashMap<(Span, usize), Vec<EmittedField>>;
+type LayoutsByLine = HashMap<(Span, usize), Vec<PacketField>>;
 
 pub struct Explainer<'a> {
     program: &'a Arc<Program>,
     config: &'a Config,
     script: &'a Script<'a>,
-    layouts: Option<Layouts>,
+    layouts: Option<LayoutsByLine>,
 }
 
 impl<'a> Explainer<'a> {
@@ -34,8 +35,8 @@ impl<'a> Explainer<'a> {
     }
 
     /// Runs the test again under the rules, to see what the deparser put where.
-    fn find_layouts(&self) -> Layouts {
-        let mut layouts = Layouts::new();
+    fn find_layouts(&self) -> LayoutsByLine {
+        let mut layouts = LayoutsByLine::new();
         let mut config = self.config.clone();
         config.engine = EngineKind::Small;
         let Ok(mut switch) = Switch::new(self.program.clone(), &config) else {
@@ -43,7 +44,7 @@ impl<'a> Explainer<'a> {
         };
         // A fault would have ended the test before it came to comparing packets.
         let _ = self.script.play(&mut switch, |switch, input, line| {
-            let mut seen = layout::Layouts::default();
+            let mut seen = Layouts::default();
             let sent = switch.trace(input, &mut |trace| seen.observe(&trace));
             let numbered = seen.sent.into_iter().enumerate();
             layouts.extend(numbered.map(|(copy, fields)| ((line, copy), fields)));
@@ -115,10 +116,8 @@ fn side_by_side(wanted: &Expectation, got: &[u8], text: &mut String) {
     }
 }
 
-fn differences(wanted: &Expectation, got: &Received, fields: &[EmittedField], text: &mut String) {
-    let bit_of =
-        |bytes: &[u8], at: usize| bytes.get(at / 8).map(|byte| byte >> (7 - at % 8) & 1 == 1);
-    let got_bit = |at| bit_of(&got.output.bytes, at);
+fn differences(wanted: &Expectation, got: &Received, fields: &[PacketField], text: &mut String) {
+    let got_bit = |at| bit_at(&got.output.bytes, at);
     let wanted_bit = |at: usize| Some((*wanted.nibbles.get(at / 4)?)? >> (3 - at % 4) & 1 == 1);
     let differs = |at: &usize| {
         wanted_bit(*at)
@@ -126,23 +125,18 @@ fn differences(wanted: &Expectation, got: &Received, fields: &[EmittedField], te
             .is_some_and(|(a, b)| a != b)
     };
     for field in fields {
-        let bits = field.offset..field.offset + field.width;
+        let bits = bits_of(field);
         if !bits.clone().any(|at| differs(&at)) {
             continue;
         }
-        let number = |bit: &dyn Fn(usize) -> Option<bool>| {
-            bits.clone().fold(UBig::ZERO, |all, at| {
-                all << 1 | UBig::from(bit(at).unwrap_or(false))
-            })
-        };
         let (expected, received) = (
-            number(&|at| wanted_bit(at).or(got_bit(at))),
-            number(&got_bit),
+            number_in(field, |at| wanted_bit(at).or(got_bit(at))),
+            number_in(field, got_bit),
         );
         let is_open = bits
             .clone()
             .filter(differs)
-            .all(|at| bit_of(&got.output.unspecified, at) == Some(true));
+            .all(|at| bit_at(&got.output.unspecified, at) == Some(true));
         let note = if is_open {
             " (P4 leaves these bits unspecified)"
         } else {
@@ -154,7 +148,7 @@ fn differences(wanted: &Expectation, got: &Received, fields: &[EmittedField], te
             field.name
         );
     }
-    let headers_end = fields.last().map_or(0, |field| field.offset + field.width);
+    let headers_end = fields.last().map_or(0, |field| bits_of(field).end);
     if let Some(at) = (headers_end..got.output.bytes.len() * 8).find(differs) {
         let _ = write!(
             text,

@@ -19,8 +19,6 @@ pub struct TestReport {
     pub diagnostics: Vec<Diagnostic>,
     /// What stopped a packet, with the line that sent it.
     pub fault: Option<(Box<Fault>, Span)>,
-    /// Under [`semantics::Options::audit`], the names of the rules that applied.
-    pub rules_fired: Vec<&'static str>,
 }
 
 impl TestReport {
@@ -73,7 +71,6 @@ pub fn run_test(
         }
         Ok(count)
     });
-    report.rules_fired = switch.rules_fired();
     let log: Log = match played {
         Ok(log) => log,
         Err(fault) => {

@@ -99,6 +99,17 @@ fn every_parser_transition_and_error_is_reached() {
     );
 }
 
+#[test]
+fn the_cases_of_a_select_are_told_apart_when_one_macro_makes_them() {
+    let states = "\n#define CASES 1: accept; 2: reject; 3: accept;
+        state start { p.extract(h.a); transition select(h.a.x) { CASES default: accept; } }";
+    let Some(suite) = suite(states, "apply { }") else {
+        return;
+    };
+    assert_eq!(descriptions(&suite, "the case").len(), 4);
+    assert_eq!(left(&suite), [""; 0]);
+}
+
 const TABLES: &str = "
     action set(bit<8> y) { h.a.y = y; }
     action other() { }

@@ -43,6 +43,8 @@ pub struct Notes {
 pub enum Event {
     /// A parser went to one of its states.
     State { parser: BlockId, state: usize },
+    /// The keys of a `select` matched this case, counted from 0, which is not `default`.
+    Select { case: usize },
     /// A header was read from the packet.
     Extract {
         header: String,
@@ -63,7 +65,7 @@ pub enum Event {
     /// An extern was called.
     Extern { call: String },
     /// Fields were added to the outgoing packet.
-    Emit { fields: Vec<EmittedField> },
+    Emit { fields: Vec<PacketField> },
     /// P4 allows the run to go on otherwise from here.
     Unspecified { reason: &'static str },
 }
@@ -71,13 +73,13 @@ pub enum Event {
 /// Where a field is in a packet, in bits.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct EmittedField {
+pub struct PacketField {
     pub name: String,
     pub offset: usize,
     pub width: usize,
 }
 
-impl EmittedField {
+impl PacketField {
     /// The name of the header, or of the struct in a header, that has the field.
     pub fn header(&self) -> &str {
         self.name
@@ -172,7 +174,7 @@ impl Derivation {
     }
 
     /// The fields that this rule read from the incoming packet.
-    pub fn extracted_fields(&self) -> Vec<EmittedField> {
+    pub fn extracted_fields(&self) -> Vec<PacketField> {
         let mut fields = Vec::new();
         for event in self.events() {
             if let (
@@ -232,14 +234,14 @@ fn lay_out(
     ty: &Type,
     varbit_width: usize,
     offset: &mut usize,
-    fields: &mut Vec<EmittedField>,
+    fields: &mut Vec<PacketField>,
 ) {
     let width = match ty {
         Type::Varbit { .. } => Some(varbit_width),
         _ => ty.scalar_width().map(|width| width as usize),
     };
     if let Some(width) = width {
-        fields.push(EmittedField {
+        fields.push(PacketField {
             name: name.to_owned(),
             offset: *offset,
             width,

@@ -37,6 +37,9 @@ pub struct Place {
     pub path: Vec<usize>,
 }
 
+/// In a path, the validity of a header, as if that were one more field.
+const VALIDITY: usize = usize::MAX;
+
 impl Moment {
     /// The running frame, then its callers'. Each has its scopes from the innermost out.
     pub fn frames(&self) -> Vec<Vec<ScopeView>> {
@@ -60,9 +63,16 @@ impl Moment {
         std::iter::once((&memory.frame, true)).chain(callers)
     }
 
-    /// What a name such as `hdr.stack[1].ttl` stands for in the running frame or, failing
-    /// that, in the nearest caller's.
+    /// What a name such as `hdr.stack[1].ttl` or `hdr.ipv4.isValid()` stands for in the running
+    /// frame or, failing that, in the nearest caller's.
     pub fn find(&self, name: &str) -> Option<Datum> {
+        match name.strip_suffix(".isValid()") {
+            Some(header) => self.find_place(header)?.validity(),
+            None => self.find_place(name),
+        }
+    }
+
+    fn find_place(&self, name: &str) -> Option<Datum> {
         let leads_there = |start: &str| {
             let rest = name.strip_prefix(start);
             rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
@@ -79,7 +89,7 @@ impl Moment {
     /// The place of `datum`, which is from another moment, as it is at this one.
     pub fn revisit(&self, datum: &Datum) -> Option<Datum> {
         Some(Datum {
-            value: datum.place.read(&self.0)?.clone(),
+            value: datum.place.read(&self.0)?,
             ..datum.clone()
         })
     }
@@ -100,11 +110,17 @@ impl Moment {
 }
 
 impl Place {
-    pub fn read<'a>(&self, state: &'a State) -> Option<&'a Value> {
+    pub fn read(&self, state: &State) -> Option<Value> {
         let mut bindings = state.memory.bindings();
-        let whole = &bindings.find(|it| it.var.id == self.var.id)?.value;
-        let part = |value: &'a Value, at: &usize| value.parts().get(*at);
-        self.path.iter().try_fold(whole, part)
+        let whole = bindings.find(|it| it.var.id == self.var.id)?.value.clone();
+        self.path.iter().try_fold(whole, |it, at| part(&it, *at))
+    }
+}
+
+fn part(value: &Value, at: usize) -> Option<Value> {
+    match (value, at) {
+        (Value::Header { valid, .. }, VALIDITY) => Some(Value::Bool(*valid)),
+        _ => value.parts().get(at).cloned(),
     }
 }
 
@@ -148,6 +164,17 @@ impl Datum {
 
     pub fn has_value_of(&self, other: &Datum) -> bool {
         self.value == other.value
+    }
+
+    fn validity(mut self) -> Option<Datum> {
+        self.place.path.push(VALIDITY);
+        Some(Datum {
+            name: self.name + ".isValid()",
+            ty: Type::Bool,
+            copy_out: None,
+            place: self.place,
+            value: part(&self.value, VALIDITY)?,
+        })
     }
 
     /// Its fields or elements.

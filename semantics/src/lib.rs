@@ -32,7 +32,7 @@ mod translate;
 mod value;
 
 pub use changes::Change;
-pub use derivation::{Derivation, EmittedField, Event};
+pub use derivation::{Derivation, Event, PacketField};
 pub use engine::{Engine, Observer, Options};
 pub use inspect::{Datum, Moment, ScopeView};
 pub use print::Marked;

@@ -22,10 +22,31 @@ pub enum Provenance {
     Architecture(usize),
 }
 
+impl Provenance {
+    /// The last value that `name` had in `steps`, which are those of one packet, and where that
+    /// came from. Between blocks, and in one that is not given a variable, it is as it last was.
+    pub fn of(program: &Program, steps: &[&Derivation], name: &str) -> Option<(Datum, Provenance)> {
+        let seen = |at: usize| Some((at, steps[at].after().find(name)?));
+        let (last_seen, datum) = (0..steps.len()).rev().find_map(seen)?;
+        let provenance = datum.provenance(program, &steps[..=last_seen]);
+        Some((datum, provenance))
+    }
+
+    /// The same for a name as `emit` reports it. P4_14 names a header without the struct that
+    /// holds it.
+    pub fn of_emitted(
+        program: &Program,
+        steps: &[&Derivation],
+        name: &str,
+    ) -> Option<(Datum, Provenance)> {
+        Provenance::of(program, steps, name)
+            .or_else(|| Provenance::of(program, steps, &format!("hdr.{name}")))
+    }
+}
+
 impl Datum {
-    /// Where the value came from. `steps` are those of one packet, and this datum is from the
-    /// state after the last of them.
-    pub fn provenance(&self, program: &Program, steps: &[&Derivation]) -> Provenance {
+    /// This datum is from the state after the last of `steps`.
+    fn provenance(&self, program: &Program, steps: &[&Derivation]) -> Provenance {
         let mut search = Search {
             program,
             value: &self.value,
@@ -89,7 +110,8 @@ impl Search<'_> {
             })
             .peekable();
         places.peek()?;
-        let Some(place) = places.find(|place| place.read(ending) == Some(self.value)) else {
+        let Some(place) = places.find(|place| place.read(ending).as_ref() == Some(self.value))
+        else {
             return Some(Provenance::Architecture(handed_to));
         };
         (self.place, self.handed_to) = (place, None);

@@ -1,30 +1,52 @@
 //! `why`: from a value to the step that gave it. Each answer is a position and a sentence.
 
 use crate::recording::{Recording, What};
-use semantics::{Derivation, Provenance};
+use semantics::{Datum, Derivation, Provenance};
 
 const VALUE_WIDTH: usize = 40;
 
 pub fn field(recording: &Recording, at: usize, name: &str) -> Result<(usize, String), String> {
-    let (entries, program) = (recording.entries(), recording.program());
-    // Between blocks, and in one that is not given the variable, it is as it last was.
-    let seen = |at: usize| Some((at, entries[at].moment()?.find(name)?));
-    let (last_seen, datum) = (recording.packet_so_far(at).rev().find_map(seen))
+    let past = Past::of(recording, at);
+    let found = Provenance::of(recording.program(), &past.steps, name)
         .ok_or_else(|| format!("this packet has had no variable or field `{name}` so far"))?;
-    let (positions, steps): (Vec<usize>, Vec<&Derivation>) = recording
-        .packet_so_far(last_seen)
-        .filter_map(|at| Some((at, entries[at].step()?)))
-        .unzip();
-    let fact = format!("{name} is {}", datum.text(program, VALUE_WIDTH));
-    match datum.provenance(program, &steps) {
-        Provenance::Step(step) => Ok((positions[step], format!("{fact} because of this step"))),
-        Provenance::Architecture(step) => {
-            let is_move = |at: &usize| matches!(entries[*at].what, What::Move { .. });
-            let start = recording.packet_so_far(positions[step]).rfind(is_move);
-            let reason = format!("{fact}: the architecture set it before this block");
-            Ok((start.unwrap_or(at), reason))
+    past.answer(found)
+}
+
+/// The steps of a packet up to some position in the recording.
+struct Past<'r> {
+    recording: &'r Recording<'r>,
+    steps: Vec<&'r Derivation>,
+    /// Where each step is in the recording.
+    positions: Vec<usize>,
+}
+
+impl<'r> Past<'r> {
+    fn of(recording: &'r Recording, at: usize) -> Past<'r> {
+        let step = |at: usize| Some((at, recording.entries()[at].step()?));
+        let (positions, steps) = recording.packet_so_far(at).filter_map(step).unzip();
+        Past {
+            recording,
+            steps,
+            positions,
         }
-        _ => Err(format!("{fact}, and it is not known why")),
+    }
+
+    fn answer(&self, (datum, provenance): (Datum, Provenance)) -> Result<(usize, String), String> {
+        let value = datum.text(self.recording.program(), VALUE_WIDTH);
+        let fact = format!("{} is {value}", datum.name());
+        match provenance {
+            Provenance::Step(step) => {
+                Ok((self.positions[step], format!("{fact} because of this step")))
+            }
+            Provenance::Architecture(step) => {
+                let (entries, at) = (self.recording.entries(), self.positions[step]);
+                let is_move = |at: &usize| matches!(entries[*at].what, What::Move { .. });
+                let start = self.recording.packet_so_far(at).rfind(is_move);
+                let reason = format!("{fact}: the architecture set it before this block");
+                Ok((start.unwrap_or(at), reason))
+            }
+            _ => Err(format!("{fact}, and it is not known why")),
+        }
     }
 }
 
@@ -52,10 +74,10 @@ pub fn byte(recording: &Recording, at: usize, offset: usize) -> Result<(usize, S
     let names: Vec<&str> = indices.iter().map(|index| &*all[*index].name).collect();
     let holds = format!("byte {offset} is in {}", names.join(" and "));
     // What is emitted need not be a variable. Of several fields, the last one written counts.
+    let past = Past::of(recording, emitted_at);
     let answers = names.iter().filter_map(|name| {
-        // P4_14 names a header without the struct that holds it.
-        let in_struct = |_| field(recording, emitted_at, &format!("hdr.{name}"));
-        field(recording, emitted_at, name).or_else(in_struct).ok()
+        let found = Provenance::of_emitted(recording.program(), &past.steps, name)?;
+        past.answer(found).ok()
     });
     Ok(match answers.max_by_key(|(at, _)| *at) {
         Some((at, reason)) => (at, format!("{holds}; {reason}")),

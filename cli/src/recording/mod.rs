@@ -10,7 +10,7 @@ pub use state::{Cell, Row};
 use crate::args::Level;
 use crate::trace::{Kind, Line, Narrator, Printer, Story};
 use lang::{Name, Program, Span, Type};
-use semantics::{Derivation, EmittedField, Event, Moment, Rule};
+use semantics::{Derivation, Event, Moment, PacketField, Rule};
 use std::io;
 use std::ops::Range;
 use std::rc::Rc;
@@ -27,7 +27,7 @@ pub struct Recording<'p> {
     pub narrator: Narrator<'p>,
     entries: Vec<Entry>,
     /// Every field that was extracted, and every one that was emitted.
-    pub fields: [Vec<EmittedField>; 2],
+    pub fields: [Vec<PacketField>; 2],
     /// What a write may have to copy: the program's longest array.
     write_bytes: usize,
     bytes: usize,

@@ -3,7 +3,7 @@
 //! The setup may be STF, with wildcards, short names and priorities in the other direction. So
 //! the commands for tables are not translated, but made from what the tables hold afterwards.
 
-use crate::case::new_switch;
+use crate::reference::new_switch;
 use lang::target::Entry;
 use lang::{ActionCall, Key, Match, ObjectId, Program, Table, TableId, UBig, ones};
 use std::collections::HashMap;

@@ -1,15 +1,18 @@
 //! Puts a difference in terms of the program: its fields, its lines, and the rules that ran.
 
 use super::Kind;
+use super::blame::{History, Write};
 use super::compare::{is_allowed, is_identical, unpaired};
 use super::judge::Difference;
-use super::story::Story;
-use crate::case::{Packet, Reference, pattern};
+use super::way::Way;
+use crate::case::Packet;
+use crate::layout::{Layouts, bit_at, bits_of, number_in};
+use crate::reference::Reference;
+use crate::stf_writer::pattern;
 use crate::{Error, to_hex};
-use lang::{Diagnostic, Program, Span, UBig};
-use semantics::EmittedField;
+use lang::{Diagnostic, Program, Span};
 use std::sync::Arc;
-use switch::Output;
+use switch::{Output, Trace};
 
 const MAX_FIELDS: usize = 6;
 const MAX_WAY_LINES: usize = 16;
@@ -30,7 +33,9 @@ pub struct Explanation {
 }
 
 struct Writer<'a> {
-    story: Story<'a>,
+    way: Way<'a>,
+    history: History<'a>,
+    layouts: Layouts,
     title: String,
     lines: Vec<String>,
     places: Vec<(Span, String)>,
@@ -39,7 +44,14 @@ struct Writer<'a> {
 /// Explains the last packet of the case. Any before it only bring the switch into its state.
 pub fn explain(program: &Arc<Program>, difference: &Difference) -> Result<Explanation, Error> {
     let Difference { kind, case, .. } = difference;
-    let mut story = Story::new(program);
+    let mut writer = Writer {
+        way: Way::new(program),
+        history: History::new(program),
+        layouts: Layouts::default(),
+        title: String::new(),
+        lines: Vec::new(),
+        places: Vec::new(),
+    };
     if let (Ok(mut reference), Some((last, earlier))) = (
         Reference::new(program, &case.setup),
         case.packets.split_last(),
@@ -47,14 +59,8 @@ pub fn explain(program: &Arc<Program>, difference: &Difference) -> Result<Explan
         for packet in earlier {
             let _ = reference.send(packet, None)?;
         }
-        let _ = reference.send(last, Some(&mut |trace| story.observe(&trace)))?;
+        let _ = reference.send(last, Some(&mut |trace| writer.observe(&trace)))?;
     }
-    let mut writer = Writer {
-        story,
-        title: String::new(),
-        lines: Vec::new(),
-        places: Vec::new(),
-    };
     writer.inputs(difference);
     match kind {
         Kind::Crash => {
@@ -80,6 +86,12 @@ fn shortened(digits: String) -> String {
 }
 
 impl Writer<'_> {
+    fn observe(&mut self, trace: &Trace) {
+        self.way.observe(trace);
+        self.history.observe(trace);
+        self.layouts.observe(trace);
+    }
+
     fn packet_line(&mut self, label: &str, port: u32, digits: String) {
         let digits = shortened(digits);
         self.lines
@@ -116,25 +128,24 @@ impl Writer<'_> {
             Some((*at, *theirs))
         });
         if let Some((at, theirs)) = on_same_port {
-            let layouts = &self.story.layouts.sent;
-            let layout = (at + layouts.len()).checked_sub(ours.len());
-            let fields = layout.map_or(Vec::new(), |at| layouts[at].clone());
-            return self.contents(ours[at], theirs, &fields, difference.kind);
+            // Only the copies of the case's last packet were observed.
+            let copy = (at + self.layouts.sent.len()).checked_sub(ours.len());
+            return self.contents(ours[at], theirs, copy, difference.kind);
         }
         self.title = String::from(match (missing.is_empty(), extra.is_empty()) {
             (true, _) => "the other implementation sends a packet that p4step does not",
             (_, true) => "the other implementation does not send a packet that p4step does",
             _ => "the packet leaves on another port",
         });
-        self.blame("standard_metadata.egress_spec", "egress_spec");
+        self.blame("egress_spec", self.history.of_metadata("egress_spec"));
     }
 
-    fn contents(&mut self, ours: &Output, theirs: &Packet, fields: &[EmittedField], kind: Kind) {
-        let bit = |bytes: &[u8], at: usize| Some(bytes.get(at / 8)? >> (7 - at % 8) & 1);
-        let counts = |at| kind == Kind::Allowed || bit(&ours.unspecified, at) != Some(1);
-        let differs = |at: usize| counts(at) && bit(&ours.bytes, at) != bit(&theirs.bytes, at);
-        let bits = |field: &EmittedField| field.offset..field.offset + field.width;
-        let mut wrong = fields.iter().filter(|field| bits(field).any(differs));
+    fn contents(&mut self, ours: &Output, theirs: &Packet, copy: Option<usize>, kind: Kind) {
+        let fields = copy.map_or(Vec::new(), |copy| self.layouts.sent[copy].clone());
+        let origin = |writer: &Self, name: &str| writer.history.of_emitted(copy?, name);
+        let counts = |at| kind == Kind::Allowed || bit_at(&ours.unspecified, at) != Some(true);
+        let differs = |at| counts(at) && bit_at(&ours.bytes, at) != bit_at(&theirs.bytes, at);
+        let mut wrong = fields.iter().filter(|field| bits_of(field).any(differs));
 
         // After a header that only one side has, every field is out of place.
         let lengths = [ours.bytes.len(), theirs.bytes.len()];
@@ -152,7 +163,8 @@ impl Writer<'_> {
             if let Some(first) = wrong.next() {
                 self.lines
                     .push(format!("they first differ in {}", first.name));
-                self.blame(first.header(), first.header());
+                let validity = format!("{}.isValid()", first.header());
+                self.blame(first.header(), origin(self, &validity));
             }
             return;
         }
@@ -162,20 +174,18 @@ impl Writer<'_> {
             if position == 0 {
                 self.title = format!("{name} differs");
             }
-            let [ours, theirs] = [&ours.bytes, &theirs.bytes].map(|bytes| {
-                let bits = bits(field).map(|at| bit(bytes, at).unwrap_or(0));
-                bits.fold(UBig::ZERO, |all, bit| all << 1 | UBig::from(bit))
-            });
+            let [ours, theirs] =
+                [&ours.bytes, &theirs.bytes].map(|bytes| number_in(field, |at| bit_at(bytes, at)));
             (self.lines).push(format!(
                 "{name}: p4step has {ours:#x}, the other {theirs:#x}"
             ));
-            self.blame(name, name);
+            self.blame(name, origin(self, name));
         }
     }
 
     /// Points at the statement that last set a field.
-    fn blame(&mut self, field: &str, name: &str) {
-        if let Some(write) = self.story.origin(field)
+    fn blame(&mut self, name: &str, write: Option<Write>) {
+        if let Some(write) = write
             && self.places.iter().all(|(at, _)| *at != write.at)
         {
             let label = format!("p4step sets {name} here, by {}", write.rules.join(", "));
@@ -184,7 +194,7 @@ impl Writer<'_> {
     }
 
     fn finish(mut self, program: &Program, difference: &Difference) -> Explanation {
-        let (kind, way) = (difference.kind, &self.story.way);
+        let (kind, way) = (difference.kind, &self.way.lines);
         let choice = difference.expected.iter().find_map(|it| it.choice);
         if let Some(at) = choice.filter(|_| kind == Kind::Allowed) {
             self.title = "the packet takes a way that P4 leaves open".into();
@@ -202,7 +212,7 @@ impl Writer<'_> {
 
         let main = program.main.as_ref().map_or(Span::default(), |it| it.span);
         let blamed = self.places.first().map(|(at, _)| *at);
-        let at = blamed.or(self.story.last_decision).unwrap_or(main);
+        let at = blamed.or(self.way.last_decision).unwrap_or(main);
         let mut places = self.places.into_iter();
         let help = places.next().map(|(_, label)| label);
         let message = format!("{}\n{}", self.title, self.lines.join("\n"));

@@ -3,7 +3,8 @@
 use super::compare::{is_allowed, is_identical, unpaired};
 use super::{Failure, Implementation, Kind, Trial, commands};
 use crate::Error;
-use crate::case::{Case, Expected, Packet, Reference};
+use crate::case::{Case, Packet};
+use crate::reference::{Expected, Reference};
 use lang::Program;
 use std::sync::Arc;
 

@@ -1,6 +1,7 @@
 //! Runs cases on the small-step engine and on another implementation, and reports how they differ.
 
 mod adapter;
+mod blame;
 #[cfg(unix)]
 mod bmv2;
 mod campaign;
@@ -10,8 +11,8 @@ mod explain;
 mod judge;
 mod process;
 mod shrink;
-mod story;
 mod variations;
+mod way;
 
 pub use campaign::run;
 

@@ -1,6 +1,7 @@
 //! What tests aim at, and how a derivation shows that one got there.
 
 use super::Tables;
+use crate::wording::excerpt;
 use lang::{ExprKind, Keyset, Program, SelectCase, Set, Span, Stmt, StmtKind, Table, TableId};
 use semantics::{Derivation, Event};
 use std::collections::{BTreeSet, HashMap};
@@ -153,22 +154,16 @@ impl<'a> Goals<'a> {
 
     fn of_rule(&self, node: &Derivation) -> Option<Goal> {
         let at = node.span();
-        let select = |is_it: &dyn Fn(&SelectCase) -> bool| {
-            let case = self.selects.get(&at)?.iter().position(is_it)?;
-            Some(Goal::Select { at, case })
-        };
         Some(match node.rule().name {
             "STMT_COND2" | "E_COND_TRUE" | "STMT_VERIFY_3" => Goal::Branch { at, taken: true },
             "STMT_COND3" | "E_COND_FALSE" | "STMT_VERIFY_4" => Goal::Branch { at, taken: false },
             "STMT_BLOCK_ENTER" => Goal::Case { at },
             "STMT_SWITCH_DEFAULT" => Goal::NoCase { at },
             "STMT_TRANS_1" | "STMT_TRANS_2" | "STMT_TRANS_3" => Goal::Transition { at },
-            "E_SEL_DEF" => select(&is_default)?,
-            // The side condition quotes the case that matched.
-            "E_SEL_ACC" => select(&|case| {
-                let quoted = format!("`{}`", self.program.sources.text(case.span));
-                node.conditions().iter().any(|it| it.ends_with(&quoted))
-            })?,
+            "E_SEL_DEF" => {
+                let case = self.selects.get(&at)?.iter().position(is_default)?;
+                Goal::Select { at, case }
+            }
             "STMT_EXTRACT_FAIL" | "STMT_ADVANCE_FAIL" | "E_LOOKAHEAD_FAIL" | "E_STACK_BOUNDS"
             | "LV_NEXT_FULL" | "E_SEL_NO_MATCH" => {
                 let status = node.status(self.program);
@@ -232,7 +227,9 @@ const ERRORS: [&str; 5] = [
 ];
 
 fn of_events(node: &Derivation) -> impl Iterator<Item = Goal> {
-    node.events().iter().flat_map(|event| match *event {
+    let at = node.span();
+    node.events().iter().flat_map(move |event| match *event {
+        Event::Select { case } => vec![Goal::Select { at, case }],
         Event::Lookup {
             table,
             entry,
@@ -249,15 +246,4 @@ fn of_events(node: &Derivation) -> impl Iterator<Item = Goal> {
         }
         _ => Vec::new(),
     })
-}
-
-/// The start of the source text at `span`, in backquotes.
-pub fn excerpt(program: &Program, span: Span) -> String {
-    const MAX_CHARS: usize = 60;
-    let line = program.sources.text(span).lines().next().unwrap_or("");
-    let line = line.trim_end_matches(['{', ' ', '\r']);
-    match line.char_indices().nth(MAX_CHARS) {
-        Some((end, _)) => format!("`{}…`", &line[..end]),
-        None => format!("`{line}`"),
-    }
 }

@@ -8,7 +8,7 @@ mod search;
 mod tests;
 
 pub use goals::GoalKind;
-pub(crate) use goals::{Goal, Way, excerpt};
+pub(crate) use goals::{Goal, Way};
 
 use crate::smt::{Solver, Terms};
 use crate::{Case, Error, Shard};
@@ -106,7 +106,7 @@ pub fn generate(
     progress: &mut dyn FnMut(usize, usize),
 ) -> Result<Suite, Error> {
     let deadline = Instant::now() + options.budget.min(MAX_BUDGET);
-    crate::case::new_switch(program)?;
+    crate::reference::new_switch(program)?;
     if let Some(main) = (program.main.as_ref()).filter(|main| &*main.type_name != "V1Switch") {
         let name = &main.type_name;
         let message = format!("tests can be generated for `V1Switch`, but not for `{name}`");

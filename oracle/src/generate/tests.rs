@@ -2,8 +2,9 @@
 
 use super::goals::Goals;
 use super::{Options, Tables, Verdict, generate};
-use crate::case::{Case, Reference};
+use crate::case::Case;
 use crate::programs::{Dialect, Generated};
+use crate::reference::Reference;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 

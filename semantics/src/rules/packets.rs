@@ -2,7 +2,7 @@
 //! its cursor, and the outgoing one.
 
 use super::prelude::*;
-use crate::derivation::EmittedField;
+use crate::derivation::PacketField;
 use crate::print::part_name;
 use crate::value::append_bits;
 
@@ -396,11 +396,11 @@ fn name_fields(
     value: &Value,
     ty: &Type,
     offset: &mut usize,
-    fields: &mut Vec<EmittedField>,
+    fields: &mut Vec<PacketField>,
 ) {
     if let Some(bits) = value.on_the_wire() {
         let width = bits.width as usize;
-        fields.push(EmittedField {
+        fields.push(PacketField {
             name: name.to_owned(),
             offset: *offset,
             width,

@@ -83,9 +83,11 @@ fn e_sel_acc(expr: &Expr, state: &State, judge: &mut Judge) -> Option<Step<Expr>
         return None;
     };
     let found = search(expr, judge)?;
-    let case = &cases[found.stops_at.filter(|_| found.is_match)?];
+    let at = found.stops_at.filter(|_| found.is_match)?;
+    let case = &cases[at];
     require(!matches!(case.keyset, Keyset::Default))?;
     judge.branches_if(found.unspecified, expr.span());
+    judge.report(|_| Event::Select { case: at });
     judge.because(|show| {
         format!(
             "{} matches `{}`",
