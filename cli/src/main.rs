@@ -10,10 +10,11 @@ mod latex;
 mod recording;
 mod report;
 mod trace;
+mod wording;
 
 use args::{Cli, Command};
 use clap::Parser;
-use report::Exit;
+use report::{Exit, Outcome};
 use std::process::ExitCode;
 
 /// The small-step engine allocates a new term at every step, which this makes much cheaper.
@@ -24,8 +25,23 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const STACK_BYTES: usize = 256 << 20;
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    let run = move || match &command {
+    let outcome = match Cli::try_parse() {
+        Ok(cli) => on_a_large_stack(move || run(&cli.command)),
+        Err(error) if error.use_stderr() => {
+            // With standard error closed there is nobody to tell.
+            let _ = error.print();
+            Err(Exit::Usage)
+        }
+        Err(help) => help.print().map_err(Exit::from),
+    };
+    if outcome == Err(Exit::Usage) {
+        note_typography();
+    }
+    ExitCode::from(outcome.err().map_or(0, Exit::code))
+}
+
+fn run(command: &Command) -> Outcome {
+    match command {
         Command::Completions { shell } => commands::completions::run(*shell),
         Command::Check(args) => commands::check::run(args),
         Command::Test(args) => commands::test::run(args),
@@ -37,13 +53,27 @@ fn main() -> ExitCode {
         Command::Tables(args) => commands::tables::run(args),
         Command::Gen(args) => commands::generate::run(args),
         Command::Diff(args) => commands::diff::run(args),
-    };
-    let result = match std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(run)
-    {
+    }
+}
+
+fn on_a_large_stack(work: impl FnOnce() -> Outcome + Send + 'static) -> Outcome {
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+    match thread.spawn(work) {
         Ok(worker) => worker.join().unwrap_or(Err(Exit::Bug)),
-        Err(error) => Err(report::usage(format!("cannot start: {error}"))),
-    };
-    ExitCode::from(result.err().map_or(0, Exit::code))
+        Err(error) => {
+            let action = format!(
+                "reserve {} MiB of address space for the stack",
+                STACK_BYTES >> 20
+            );
+            Err(report::io_failure(&action, error))
+        }
+    }
+}
+
+/// A shell takes a pasted `“` or `–` for a letter, which makes a wrong call look right.
+fn note_typography() {
+    let mut arguments = std::env::args_os().skip(1);
+    if let Some(note) = arguments.find_map(|it| oracle::typography_in(it.to_str()?)) {
+        report::note(format!("on the command line, {note}"));
+    }
 }

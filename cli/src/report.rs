@@ -29,10 +29,25 @@ pub type Outcome<T = ()> = Result<T, Exit>;
 /// An error while writing results.
 impl From<io::Error> for Exit {
     fn from(error: io::Error) -> Exit {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Exit::PipeClosed,
-            _ => usage(format!("cannot write the output: {error}")),
-        }
+        io_failure("write the output", error)
+    }
+}
+
+/// Says that p4step cannot do `action`, and why.
+pub fn io_failure(action: &str, error: io::Error) -> Exit {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        return Exit::PipeClosed;
+    }
+    let reason = error.to_string();
+    let reason = reason.split(" (os error").next().unwrap_or_default();
+    usage(format!("cannot {action}: {reason}"))
+}
+
+/// For a command that gives a verdict, which a closed pipe must not turn into a success.
+pub fn despite_closed_pipe(written: io::Result<()>) -> Outcome {
+    match written.map_err(Exit::from) {
+        Err(Exit::PipeClosed) => Ok(()),
+        other => other,
     }
 }
 
@@ -48,6 +63,10 @@ pub fn usage(message: impl AsRef<str>) -> Exit {
 
 pub fn warning(message: impl AsRef<str>) {
     say(Renderer::styled().render(Level::Warning.title(message.as_ref())));
+}
+
+pub fn note(message: impl AsRef<str>) {
+    say(Renderer::styled().render(Level::Note.title(message.as_ref())));
 }
 
 /// How many lines of a span are shown.

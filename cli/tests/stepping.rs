@@ -30,9 +30,9 @@ const CALLS: &str = "\
 ";
 
 /// The exit status, standard output and standard error.
-fn run(args: &[&str], input: &str) -> (i32, String, String) {
+fn run(args: &[&str], input: impl AsRef<[u8]>) -> (i32, String, String) {
     let mut file = tempfile::tempfile().unwrap();
-    file.write_all(input.as_bytes()).unwrap();
+    file.write_all(input.as_ref()).unwrap();
     file.rewind().unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_p4step"));
     let output = command.args(args).stdin(file).output().unwrap();
@@ -55,7 +55,7 @@ fn debug(program: &str, commands: &str) -> (i32, String, String) {
     let path = folder.path().join("p.p4");
     fs::write(&path, program).unwrap();
     let args = ["debug", path.to_str().unwrap(), "--packet", "0:010203ff"];
-    run(&args, &commands.replace("; ", "\n"))
+    run(&args, commands.replace("; ", "\n"))
 }
 
 /// Checks what the last of some commands says about [`CALLS`].
@@ -84,6 +84,8 @@ fn why_follows_a_value_through_calls_and_blocks() {
         ("end; why s.packet_length", "the architecture set it"),
         ("end; why byte 1", "p.p4:5 "),
         ("end; why byte 6", "payload"),
+        ("end; why hdr.s[1].isValid()", "p.p4:13 "),
+        ("end; why hdr.h.isValid()", "p.p4:8 "),
     ]);
 }
 
@@ -92,7 +94,7 @@ fn why_has_one_answer_from_every_later_step() {
     let commands = (129..=210).map(|step| format!("goto {step}\nwhy hdr.ipv4.ttl\n"));
     let (_, out, _) = run(
         &["debug", ROUTER[0], ROUTER[1]],
-        &commands.collect::<String>(),
+        commands.collect::<String>(),
     );
     let answers: Vec<&str> = out.split("> why").skip(1).collect();
     assert_eq!(answers.len(), 82);
@@ -154,6 +156,7 @@ fn a_wrong_command_is_reported_and_the_rest_still_run() {
         "goto x",
         "step -1",
         "break",
+        "break 5 6",
         "break table t",
         "break rule X",
         "delete 4",
@@ -183,6 +186,68 @@ fn a_run_that_is_too_long_to_keep_is_cut_and_says_so() {
         errors.contains("too long to keep") && out.contains("step 200000 of 200000"),
         "{out}"
     );
+}
+
+#[test]
+fn a_run_of_large_values_is_cut_sooner() {
+    let work = "bit<8>[60000] a; for (bit<16> i in 0 .. 399) a[i] = 1;";
+    let (status, out, errors) = debug(&CALLS.replace("bump(hdr.h);", work), "end; print a[7]");
+    assert!(
+        status == 0 && errors.contains("too long to keep"),
+        "{errors}"
+    );
+    assert!(out.ends_with("a[7] = 1\n"), "{out}");
+}
+
+#[test]
+fn a_script_may_be_saved_in_any_way() {
+    let (args, script) = (
+        ["debug", ROUTER[0], ROUTER[1]],
+        "goto 30\nprint hdr.ipv4.ttl\n",
+    );
+    let marked = format!("\u{feff}{script}");
+    let utf16 = |order: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(order).collect();
+    let variants: [Vec<u8>; 5] = [
+        marked.clone().into(),
+        script.replace('\n', "\r\n").into(),
+        script.replace('\n', "\r").into(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ];
+    for variant in variants {
+        let (status, out, errors) = run(&args, variant);
+        assert!(status == 0 && out.ends_with("ttl = 64\n"), "{errors}");
+    }
+}
+
+#[test]
+fn a_typographic_quote_in_a_command_is_named() {
+    let (_, _, errors) = debug(CALLS, "step 9; break state “start”; why ‘hs’; print “a”");
+    assert_eq!(errors.matches("typographic quote").count(), 3, "{errors}");
+}
+
+#[test]
+fn a_change_among_many_variables_is_the_only_one_shown() {
+    let declarations: String = (0..500).map(|n| format!("bit<16> v{n} = 1;\n")).collect();
+    let writes: String = (0..500).map(|n| format!("v{n} = 2;\n")).collect();
+    let (_, out, _) = run(&["eval", "--level", "statements"], declarations + &writes);
+    let changes: Vec<&str> = out
+        .lines()
+        .filter_map(|line| Some(line.split_once("// ")?.1))
+        .collect();
+    let all = |change: &'static str| (0..500).map(move |n| format!("v{n}: {change}"));
+    assert_eq!(
+        changes,
+        all("? → 1").chain(all("1 → 2")).collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn a_very_wide_number_is_cut_in_a_term_and_whole_in_a_result() {
+    let trace = output(&["eval", "~65536w0", "--level", "rules"]);
+    let (steps, result) = trace.trim_end().rsplit_once('\n').unwrap();
+    assert!(steps.len() < 1000 && steps.contains("fff…"), "{steps}");
+    assert_eq!(result, format!("0x{}", "f".repeat(16384)));
 }
 
 #[test]
@@ -241,6 +306,10 @@ fn a_page_holds_the_program_as_data_only() {
     let (_, rest) = page.split_once(r#"type="application/json">"#).unwrap();
     let run: Value = rest.split_once("</script>").unwrap().0.parse().unwrap();
     assert_eq!(run["files"]["0"][1], snippet);
+    assert_eq!(
+        (&run["format"], &run["version"]),
+        (&"p4step-page".into(), &1.into())
+    );
 }
 
 #[test]

@@ -26,3 +26,4 @@ pub use script::{Log, Script};
 pub use shard::Shard;
 pub use stf_writer::is_generated_test;
 pub use test::{TestReport, run_test};
+pub use wording::typography_in;

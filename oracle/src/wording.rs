@@ -1,4 +1,4 @@
-//! Source text within sentences.
+//! Pieces of messages.
 
 use lang::{Program, Span};
 
@@ -11,4 +11,19 @@ pub fn excerpt(program: &Program, span: Span) -> String {
         Some((end, _)) => format!("`{}…`", &line[..end]),
         None => format!("`{line}`"),
     }
+}
+
+/// Names the first quote or dash in `text` that a word processor has put for a plain one.
+pub fn typography_in(text: &str) -> Option<String> {
+    text.chars().find_map(|character| {
+        let what = match character {
+            '“' | '”' | '„' | '‘' | '’' | '«' | '»' | '\u{91}'..='\u{94}' => "quote",
+            '‐'..='―' | '−' => "dash",
+            _ => return None,
+        };
+        let code = u32::from(character);
+        Some(format!(
+            "`{character}` (U+{code:04X}) is a typographic {what}"
+        ))
+    })
 }

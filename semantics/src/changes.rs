@@ -1,10 +1,10 @@
 //! The difference between two states, for a reader.
 
-use crate::print::{VALUE_WIDTH, part_name, value_text};
+use crate::print::{VALUE_WIDTH, part_name, part_type, value_text};
+use crate::sharing::{is_same, rebound};
 use crate::state::Memory;
 use crate::value::Value;
 use lang::{Program, Type};
-use std::collections::HashMap;
 use std::fmt;
 use std::rc::Rc;
 
@@ -62,14 +62,9 @@ pub fn between(program: &Program, before: &Rc<Memory>, after: &Rc<Memory>) -> Ve
         |old, new| Change::Emitted { old, new },
     );
 
-    let old: HashMap<_, _> = before
-        .bindings()
-        .map(|binding| (binding.var.id, binding))
-        .collect();
-    for new in after.bindings() {
+    for (old, new) in rebound(before, after) {
         let (name, ty) = (&new.var.name, &new.var.ty);
-        match old.get(&new.var.id) {
-            Some(old) if Rc::ptr_eq(old, new) => {}
+        match old {
             Some(old) => assignments(program, name, ty, [&old.value, &new.value], &mut changes),
             None => {
                 let value = value_text(program, &new.value, ty, VALUE_WIDTH);
@@ -91,7 +86,7 @@ fn assignments(
     [old, new]: [&Value; 2],
     changes: &mut Vec<Change>,
 ) {
-    if old == new {
+    if is_same(old, new) {
         return;
     }
     let validity_changed = matches!(new, Value::Header { .. }) && old.validity() != new.validity();
@@ -104,9 +99,16 @@ fn assignments(
         });
         return;
     }
-    for (at, (_, part_ty)) in ty.parts().into_iter().enumerate() {
-        let parts = [&old.parts()[at], &new.parts()[at]];
-        assignments(program, &part_name(place, ty, at), part_ty, parts, changes);
+    for (at, (old, new)) in old.parts().iter().zip(new.parts()).enumerate() {
+        if let Some(part_ty) = part_type(ty, at).filter(|_| !is_same(old, new)) {
+            assignments(
+                program,
+                &part_name(place, ty, at),
+                part_ty,
+                [old, new],
+                changes,
+            );
+        }
     }
     if let (
         Value::Stack {

@@ -1,7 +1,8 @@
 //! A state as a debugger sees it: frames, scopes, and variables with their parts.
 
-use crate::print::{self, Printer, VALUE_WIDTH, part_name};
-use crate::state::{Binding, Frame, Global, State};
+use crate::print::{self, Printer, VALUE_WIDTH, part_name, part_type};
+use crate::sharing::{is_same, scopes};
+use crate::state::{Binding, Frame, Global, Scope, State};
 use crate::syntax::Expr;
 use crate::value::Value;
 use lang::target::Packets;
@@ -13,11 +14,16 @@ use std::rc::Rc;
 pub struct Moment(pub(crate) State);
 
 /// The variables of one scope.
-#[non_exhaustive]
 pub struct ScopeView {
     /// Whether this is γ_G, with the parameters and locals of a parser or control.
     pub is_global: bool,
-    pub variables: Vec<Datum>,
+    scope: Rc<Scope>,
+}
+
+impl ScopeView {
+    pub fn variables(&self) -> impl Iterator<Item = Datum> {
+        self.scope.values().map(|binding| Datum::whole(binding))
+    }
 }
 
 /// A variable or a part of one, with its value at some moment.
@@ -48,7 +54,7 @@ impl Moment {
             scopes
                 .map(|(depth, scope)| ScopeView {
                     is_global: has_global && depth == 0,
-                    variables: scope.values().map(|it| Datum::whole(it)).collect(),
+                    scope: scope.clone(),
                 })
                 .collect()
         };
@@ -73,15 +79,13 @@ impl Moment {
     }
 
     fn find_place(&self, name: &str) -> Option<Datum> {
-        let leads_there = |start: &str| {
-            let rest = name.strip_prefix(start);
-            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
-        };
+        let leads_there = |start: &str| starts_with_name(name, start);
         let scopes = self.stack().flat_map(|(frame, _)| frame.iter().rev());
         let mut bindings = scopes.flat_map(|scope| scope.values().rev());
         let mut datum = Datum::whole(bindings.find(|it| leads_there(&it.var.name))?);
         while datum.name != name {
-            datum = datum.parts().into_iter().find(|it| leads_there(&it.name))?;
+            let at = position_of_part(&datum.ty, &name[datum.name.len()..])?;
+            datum = datum.part(at).filter(|it| leads_there(&it.name))?;
         }
         Some(datum)
     }
@@ -111,8 +115,8 @@ impl Moment {
 
 impl Place {
     pub fn read(&self, state: &State) -> Option<Value> {
-        let mut bindings = state.memory.bindings();
-        let whole = bindings.find(|it| it.var.id == self.var.id)?.value.clone();
+        let binding = scopes(&state.memory).find_map(|scope| scope.get(&self.var.id))?;
+        let whole = binding.value.clone();
         self.path.iter().try_fold(whole, |it, at| part(&it, *at))
     }
 }
@@ -163,7 +167,7 @@ impl Datum {
     }
 
     pub fn has_value_of(&self, other: &Datum) -> bool {
-        self.value == other.value
+        is_same(&self.value, &other.value)
     }
 
     fn validity(mut self) -> Option<Datum> {
@@ -177,20 +181,38 @@ impl Datum {
         })
     }
 
-    /// Its fields or elements.
-    pub fn parts(&self) -> Vec<Datum> {
-        let parts = self.value.parts().iter().zip(self.ty.parts()).enumerate();
-        parts
-            .map(|(at, (value, (_, ty)))| Datum {
-                name: part_name(&self.name, &self.ty, at),
-                ty: ty.clone(),
-                copy_out: None,
-                place: Place {
-                    var: self.place.var.clone(),
-                    path: [&self.place.path[..], &[at]].concat(),
-                },
-                value: value.clone(),
-            })
-            .collect()
+    /// Its field or element at this position.
+    pub fn part(&self, at: usize) -> Option<Datum> {
+        Some(Datum {
+            value: self.value.parts().get(at)?.clone(),
+            name: part_name(&self.name, &self.ty, at),
+            ty: part_type(&self.ty, at)?.clone(),
+            copy_out: None,
+            place: Place {
+                var: self.place.var.clone(),
+                path: [&self.place.path[..], &[at]].concat(),
+            },
+        })
     }
+
+    /// Whether it has fields or elements.
+    pub fn has_parts(&self) -> bool {
+        !self.value.parts().is_empty()
+    }
+}
+
+/// The part of a `ty` that a path such as `.ttl` or `[1].ttl` starts with.
+fn position_of_part(ty: &Type, path: &str) -> Option<usize> {
+    if let Some(index) = path.strip_prefix('[') {
+        return index.split_once(']')?.0.parse().ok();
+    }
+    let path = path.strip_prefix('.')?;
+    ty.fields()
+        .iter()
+        .position(|field| starts_with_name(path, &field.name))
+}
+
+fn starts_with_name(path: &str, name: &str) -> bool {
+    let rest = path.strip_prefix(name);
+    rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }

@@ -10,7 +10,7 @@
 //!
 //! The rest connects the rules to a program (`context.rs`, `translate.rs`), to a switch
 //! (`engine.rs`) or to none (`snippet.rs`), to a reader (`derivation.rs`, `print.rs`) and to a
-//! debugger (`inspect.rs`, `provenance.rs`).
+//! debugger (`inspect.rs`, `provenance.rs`, `sharing.rs`).
 
 mod audit;
 mod changes;
@@ -25,6 +25,7 @@ mod print;
 mod provenance;
 mod rule;
 mod rules;
+mod sharing;
 mod snippet;
 mod state;
 mod syntax;

@@ -10,6 +10,9 @@ use std::ops::Range;
 /// How much of a value a side condition shows.
 pub const VALUE_WIDTH: usize = 60;
 
+/// How far one name or number may run past the width. A number can have thousands of digits.
+const OVERHANG: usize = 256;
+
 /// A term as text, with a part of it marked.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -100,6 +103,14 @@ pub fn part_name(place: &str, ty: &Type, at: usize) -> String {
     }
 }
 
+/// The type of part `at`. Unlike [`Type::parts`], it takes no longer for a long array.
+pub fn part_type(ty: &Type, at: usize) -> Option<&Type> {
+    match ty {
+        Type::Array { element, .. } => Some(element),
+        _ => ty.fields().get(at).map(|field| &field.ty),
+    }
+}
+
 pub fn status(program: &Program, status: &Status) -> String {
     match status {
         Status::Running => "R".into(),
@@ -185,11 +196,17 @@ impl Writer<'_> {
         if self.is_full || text.is_empty() {
             return;
         }
-        self.is_full = self.text.len() >= self.width;
-        match self.is_full {
-            false => self.text.push_str(text),
-            true if self.text.ends_with('…') => {}
-            true => self.text.push('…'),
+        let room = self.width.saturating_sub(self.text.len());
+        let most = if room == 0 {
+            0
+        } else {
+            room.saturating_add(OVERHANG)
+        };
+        let cut = text.char_indices().nth(most).map(|(end, _)| end);
+        self.text.push_str(&text[..cut.unwrap_or(text.len())]);
+        self.is_full = cut.is_some();
+        if self.is_full && !self.text.ends_with('…') {
+            self.text.push('…');
         }
     }
 
@@ -243,8 +260,9 @@ impl Writer<'_> {
             Value::Header { valid, .. } if !valid.value => self.put("invalid"),
             Value::Struct(_) | Value::Header { .. } | Value::Union(_) | Value::Stack { .. } => {
                 self.put("{");
-                let parts = value.parts().iter().zip(ty.parts()).enumerate();
-                self.list(parts, |writer, (at, (part, (_, part_ty)))| {
+                let parts = value.parts().iter().enumerate();
+                let parts = parts.map_while(|(at, part)| Some((at, part, part_type(ty, at)?)));
+                self.list(parts, |writer, (at, part, part_ty)| {
                     if !ty.is(lang::RecordKind::Tuple)
                         && let Some(field) = ty.fields().get(at)
                     {

@@ -1,5 +1,9 @@
 //! The command line.
 
+mod campaign;
+
+pub use campaign::{CampaignArgs, DiffArgs, GenArgs};
+
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use switch::{Config, EngineKind};
@@ -10,8 +14,8 @@ use switch::{Config, EngineKind};
     name = "p4step",
     version,
     after_help = "\
-Exit status: 0 fine; 1 a program or an entry is rejected, or a test fails;
-2 a wrong call, or a file that cannot be read; 3 a fault of p4step's own."
+Exit status: 0 fine; 1 a program or an entry is rejected, a test fails, or `diff` has a finding;
+2 a wrong call, or a file that cannot be read or written; 3 a fault of p4step's own."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -70,12 +74,12 @@ pub enum Command {
     ///
     /// The program must be one for v1model. Inputs come from the SMT solver z3, and expected
     /// outputs from the small-step rules.
-    Gen(crate::commands::generate::GenArgs),
+    Gen(GenArgs),
     /// Run tests on another implementation, and report where it differs from the rules
     ///
     /// Without STF files the tests are generated, as by `p4step gen`. Each difference is shrunk,
     /// explained, and saved as an STF file.
-    Diff(crate::commands::diff::DiffArgs),
+    Diff(DiffArgs),
 }
 
 #[derive(Args)]
@@ -286,7 +290,7 @@ pub enum Level {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Format {
+pub enum TablesFormat {
     Text,
     Json,
 }
@@ -295,6 +299,7 @@ pub enum Format {
 pub struct RulesArgs {
     /// One rule, such as STMT_RET, or a family, such as calls [default: all]
     pub name: Option<String>,
+    /// What to write
     #[arg(long, default_value = "text")]
     pub format: BookFormat,
 }
@@ -311,6 +316,7 @@ pub enum BookFormat {
 pub struct TablesArgs {
     #[command(flatten)]
     pub program: ProgramArgs,
+    /// What to write
     #[arg(long, default_value = "text")]
-    pub format: Format,
+    pub format: TablesFormat,
 }

@@ -1,5 +1,6 @@
 //! The rule book: every rule with its explanation, its origin and an example.
 
+pub mod json;
 pub mod latex;
 pub mod markdown;
 pub mod text;

@@ -1,71 +1,19 @@
 //! `p4step diff`
 
-use super::counted;
-use super::generate::{self, CampaignArgs, RandomProgram, explain, progress_bar};
+use super::campaign::{RandomProgram, generate_suite, progress_bar, report_error, tally};
 use super::junit;
-use crate::args::ProgramArgs;
+use crate::args::{DiffArgs, ProgramArgs};
 use crate::files;
 use crate::report::{self, Exit, Outcome};
-use clap::{ArgGroup, Args};
+use crate::wording::counted;
 use indicatif::ProgressBar;
 use lang::{FileId, Program, Sources};
 use oracle::Case;
 use oracle::diff::{self, Bmv2, Finding, Kind, Report, Target};
 use std::fmt::Write as _;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
-
-#[derive(Args)]
-#[command(group(ArgGroup::new("other").required(true)))]
-#[command(after_help = "Examples:
-  p4step diff router.p4 --bmv2 router.json
-  p4step diff router.p4 --against ./my-switch-adapter router.stf
-  p4step diff --program --count 1000 --shard 2/8 --against ./my-compiler-adapter --junit out.xml")]
-pub struct DiffArgs {
-    #[command(flatten)]
-    source: Option<ProgramArgs>,
-    /// Entries and packets to run. Their expectations are not used
-    #[arg(value_name = "STF")]
-    tests: Vec<PathBuf>,
-    /// Compare with BMv2's simple_switch, running this compiled form of PROG
-    #[arg(
-        long,
-        value_name = "PROG.json",
-        group = "other",
-        conflicts_with = "random_programs"
-    )]
-    bmv2: Option<PathBuf>,
-    /// Compare with a command, which turns the inputs in a folder into outputs
-    #[arg(long, value_name = "COMMAND", group = "other")]
-    #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
-    against: Option<String>,
-    /// The folder for the findings. Those of an earlier run are replaced
-    #[arg(long, value_name = "DIR", default_value = "findings")]
-    out: PathBuf,
-    /// How many randomly changed packets to add to each test
-    #[arg(long, value_name = "N", default_value_t = 4)]
-    #[arg(value_parser = clap::value_parser!(u32).range(..=100_000))]
-    variations: u32,
-    /// After this time BMv2 hangs on a packet, or the command on a run
-    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = generate::seconds)]
-    timeout: Duration,
-    /// Explain in full the differences that the specification allows
-    #[arg(long)]
-    show_allowed: bool,
-    /// BMv2's executable
-    #[arg(long, value_name = "PATH", default_value = "simple_switch")]
-    simple_switch: PathBuf,
-    /// BMv2's command-line client
-    #[arg(long, value_name = "PATH", default_value = "simple_switch_CLI")]
-    simple_switch_cli: PathBuf,
-    /// Run BMv2 outside a network namespace, with its control port open to the network
-    #[arg(long, conflicts_with = "against")]
-    no_isolation: bool,
-    #[command(flatten)]
-    campaign: CampaignArgs,
-}
 
 /// What came of one program.
 struct Comparison {
@@ -81,7 +29,7 @@ pub fn run(args: &DiffArgs) -> Outcome {
     let results = match &args.source {
         Some(source) => vec![compare_given(source, args)?],
         None => {
-            generate::make_folder(&args.out)?;
+            files::make_folder(&args.out)?;
             (args.campaign).for_each_program(&args.out, |random| compare_random(&random, args))?
         }
     };
@@ -97,8 +45,7 @@ pub fn run(args: &DiffArgs) -> Outcome {
         counted(packets, "packet"),
         counted(findings, "finding")
     );
-    // A closed pipe must not turn a finding into a success.
-    let _ = writeln!(anstream::stdout(), "{text}");
+    report::despite_closed_pipe(writeln!(anstream::stdout(), "{text}"))?;
     let cases: Vec<_> = results.into_iter().flat_map(|it| it.cases).collect();
     args.campaign.write_junit(&cases)?;
     if is_all_skipped {
@@ -125,8 +72,8 @@ fn generated_cases(
     progress: ProgressBar,
 ) -> Outcome<(Vec<Case>, String)> {
     options.with_variations = true;
-    let suite = generate::suite(program, &options, progress)?;
-    let [covered, unreachable, gave_up] = generate::tally(&suite, |_| true);
+    let suite = generate_suite(program, &options, progress)?;
+    let [covered, unreachable, gave_up] = tally(&suite, |_| true);
     let summary = format!(
         "{} generated: {} covered, {unreachable} unreachable, {gave_up} given up on\n",
         counted(suite.tests.len() as u64, "test"),
@@ -142,7 +89,7 @@ fn compare_given(source: &ProgramArgs, args: &DiffArgs) -> Outcome<Comparison> {
         (json.metadata()).map_err(|error| files::cannot("read", json, error))?;
     }
     let (cases, summary) = if args.tests.is_empty() {
-        let mut options = args.campaign.generation();
+        let mut options = args.campaign.generator_options();
         options.shard = shard;
         generated_cases(&program, options, progress_bar("goals"))?
     } else {
@@ -165,7 +112,7 @@ fn compare_given(source: &ProgramArgs, args: &DiffArgs) -> Outcome<Comparison> {
 /// A program stays on disk only if it has a finding.
 fn compare_random(random: &RandomProgram, args: &DiffArgs) -> Outcome<Comparison> {
     let RandomProgram { program, path, .. } = random;
-    let options = args.campaign.generation();
+    let options = args.campaign.generator_options();
     let (mut cases, _) = generated_cases(program, options, ProgressBar::hidden())?;
     let mut sources = program.sources.clone();
     let file = sources.add(format!("{}.stf", random.name), &*random.stf);
@@ -206,7 +153,7 @@ fn compare(
         progress.inc(1);
     });
     drop(progress);
-    report.map_err(|error| explain(program, error))
+    report.map_err(|error| report_error(program, error))
 }
 
 /// Saves the findings in `folder`, and puts the report into words.
@@ -221,7 +168,7 @@ fn present(
         (report.findings.iter()).partition(|finding| finding.kind == Kind::Allowed);
     let save = |prefix, findings: &[&Finding]| {
         let tests: Vec<&str> = findings.iter().map(|finding| &*finding.stf).collect();
-        generate::write_tests(folder, prefix, &tests)
+        files::write_tests(folder, prefix, &tests)
     };
     let in_full = |finding: &Finding, file: &Path| {
         let seen = counted(finding.occurrences as u64, "time");

@@ -82,8 +82,8 @@ fn play(
 }
 
 fn ending(program: &Program, evaluation: Evaluation) -> Ending {
-    let scopes = evaluation.state.frames().into_iter().flatten();
-    let variables = scopes.flat_map(|scope| scope.variables);
+    let frames = evaluation.state.frames();
+    let variables = frames.iter().flatten().flat_map(|scope| scope.variables());
     Ending {
         value: evaluation.value,
         variables: variables

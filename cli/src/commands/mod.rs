@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod campaign;
 pub mod check;
 pub mod completions;
 pub mod debug;
@@ -13,8 +14,4 @@ pub mod tables;
 pub mod test;
 pub mod trace;
 
-/// `1 packet`, `2 packets`.
-pub fn counted(count: impl Into<u64>, noun: &str) -> String {
-    let count = count.into();
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
+use crate::wording::counted;

@@ -3,7 +3,6 @@
 use crate::args::{BookFormat, RulesArgs};
 use crate::book::{self, Entry};
 use crate::report::{self, Outcome};
-use std::io::{self, Write};
 
 pub fn run(args: &RulesArgs) -> Outcome {
     let entries: Vec<&Entry> = match &args.name {
@@ -15,10 +14,7 @@ pub fn run(args: &RulesArgs) -> Outcome {
         BookFormat::Text => book::text::write(&entries, out)?,
         BookFormat::Markdown => book::markdown::write(&entries, out)?,
         BookFormat::Latex => book::latex::write(&entries, out)?,
-        BookFormat::Json => {
-            let json = serde_json::to_string_pretty(&entries).map_err(io::Error::other)?;
-            writeln!(out, "{json}")?;
-        }
+        BookFormat::Json => book::json::write(&entries, out)?,
     }
     Ok(())
 }

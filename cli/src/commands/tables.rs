@@ -1,6 +1,6 @@
 //! `p4step tables`
 
-use crate::args::{Format, TablesArgs};
+use crate::args::{TablesArgs, TablesFormat};
 use crate::files;
 use crate::report::Outcome;
 use lang::{ActionCall, ActionScope, Program, Table, TableId};
@@ -8,8 +8,12 @@ use serde::Serialize;
 use std::io::{self, BufWriter, Write};
 use switch::analysis::{Behaviour, TableFacts, Transition};
 
+/// Goes up only when a reader of the old JSON would misread the new.
+const VERSION: u32 = 1;
+
 #[derive(Serialize)]
 struct Description<'p> {
+    version: u32,
     name: &'p str,
     location: String,
     behaviour: &'static str,
@@ -110,6 +114,7 @@ fn describe(program: &Program, id: TableId) -> Description<'_> {
         },
     };
     Description {
+        version: VERSION,
         name: &table.name,
         location: program.sources.locate(table.span).to_string(),
         behaviour: match facts.behaviour {
@@ -231,17 +236,17 @@ pub fn run(args: &TablesArgs) -> Outcome {
         .collect();
     let mut out = BufWriter::new(io::stdout().lock());
     match args.format {
-        Format::Json => writeln!(
+        TablesFormat::Json => writeln!(
             out,
             "{}",
             serde_json::to_string_pretty(&tables).map_err(io::Error::other)?
         )?,
-        Format::Text if program.main.is_none() => writeln!(
+        TablesFormat::Text if program.main.is_none() => writeln!(
             out,
             "no tables: this program has no `main`, so no control is instantiated"
         )?,
-        Format::Text if tables.is_empty() => writeln!(out, "no tables")?,
-        Format::Text => tables
+        TablesFormat::Text if tables.is_empty() => writeln!(out, "no tables")?,
+        TablesFormat::Text => tables
             .iter()
             .try_for_each(|table| write_text(table, &mut out))?,
     }

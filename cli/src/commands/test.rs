@@ -1,10 +1,10 @@
 //! `p4step test`
 
-use super::counted;
 use super::junit::{self, Case};
 use crate::args::TestArgs;
 use crate::files::{self, cannot};
 use crate::report::{self, Exit, Origin, Outcome};
+use crate::wording::counted;
 use anstyle::AnsiColor;
 use lang::Program;
 use oracle::Script;
@@ -28,15 +28,14 @@ pub fn run(args: &TestArgs) -> Outcome {
                 AnsiColor::Red.on_default().bold(),
             );
             let name = test.display().to_string();
-            // A closed pipe must not turn a failure into a success, so the tests go on.
-            let _ = match &verdict {
+            report::despite_closed_pipe(match &verdict {
                 Ok(packets) => writeln!(
                     out,
                     "{green}PASS{green:#} {name} ({})",
                     counted(*packets, "packet")
                 ),
                 Err((_, details)) => write!(out, "{red}FAIL{red:#} {name}\n{details}"),
-            };
+            })?;
             worst = worst.max(verdict.as_ref().err().map(|(exit, _)| *exit));
             let failure = verdict
                 .err()
@@ -49,7 +48,8 @@ pub fn run(args: &TestArgs) -> Outcome {
         }
     }
     let failed = cases.iter().filter(|case| case.failure.is_some()).count();
-    let _ = writeln!(out, "{} passed, {failed} failed", cases.len() - failed);
+    let passed = cases.len() - failed;
+    report::despite_closed_pipe(writeln!(out, "{passed} passed, {failed} failed"))?;
     if let Some(path) = &args.junit {
         files::write_file(path, &junit::render(&cases))?;
     }

@@ -3,8 +3,8 @@
 use super::command::{number, split};
 use crate::args::Level;
 use crate::book;
-use crate::commands::counted;
 use crate::recording::{Entry, Recording};
+use crate::wording::counted;
 use lang::{FileId, Name};
 use semantics::{Derivation, Event};
 use std::collections::BTreeMap;
@@ -130,7 +130,8 @@ impl Breakpoints {
                         if is_called(&program[*table].name, name))
                 })
             }
-            ("line", place) | (place, _) => {
+            (word, rest) => {
+                let place = if word == "line" { rest } else { place };
                 let (kind, hits) = line(recording, place)?;
                 return Ok(self.insert(format!("line {place}"), kind, hits));
             }

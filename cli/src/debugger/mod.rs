@@ -4,6 +4,7 @@
 mod breakpoints;
 mod command;
 mod expression;
+mod input;
 mod keys;
 mod panes;
 mod screen;

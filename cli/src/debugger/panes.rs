@@ -3,7 +3,7 @@
 use super::session::Session;
 use crate::book;
 use crate::recording::{Cell, Row, What, Wire};
-use crate::trace::{extent, judgment};
+use crate::wording::{extent, judgment};
 use lang::FileId;
 use ratatui::style::{Color, Modifier, Style, Stylize};
 use ratatui::text::{Line, Span};

@@ -2,7 +2,7 @@
 
 use super::panes::Pane;
 use super::session::Session;
-use crate::trace::short_place;
+use crate::wording::short_place;
 use ratatui::Frame;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};

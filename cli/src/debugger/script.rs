@@ -1,13 +1,13 @@
 //! The debugger with no terminal: commands from standard input, and plain text out.
 
+use super::input::Input;
 use super::panes::{Pane, REDEX};
 use super::session::{Reply, Session};
 use crate::report::{self, Outcome};
-use crate::trace::{excerpt, short_place};
+use crate::wording::{excerpt, short_place};
 use ratatui::text::{Line, Span};
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, Write};
 
-const MAX_LINE_BYTES: u64 = 1 << 16;
 const WIDTH: usize = 100;
 
 /// The lines of source on each side of the current one.
@@ -15,10 +15,10 @@ const CONTEXT: usize = 3;
 
 /// A command that fails does not stop the others, but decides the exit status.
 pub fn run(mut session: Session) -> Outcome {
-    let (mut input, mut out) = (io::stdin().lock(), io::stdout().lock());
+    let (mut input, mut out) = (Input::new(io::stdin().lock()), io::stdout().lock());
     let mut outcome = Ok(());
     position(&session, &mut out)?;
-    while let Some(line) = read_line(&mut input)? {
+    while let Some(line) = input.line()? {
         let line = line.trim();
         if line.is_empty() || line.starts_with('#') {
             continue;
@@ -38,18 +38,6 @@ pub fn run(mut session: Session) -> Outcome {
         }
     }
     outcome
-}
-
-fn read_line(input: &mut impl BufRead) -> Outcome<Option<String>> {
-    let mut line = Vec::new();
-    match input.take(MAX_LINE_BYTES).read_until(b'\n', &mut line) {
-        Ok(0) => Ok(None),
-        Ok(length) if (length as u64) < MAX_LINE_BYTES => {
-            Ok(Some(String::from_utf8_lossy(&line).into()))
-        }
-        Ok(_) => Err(report::usage("a command is longer than 64 KiB")),
-        Err(error) => Err(report::usage(format!("cannot read a command: {error}"))),
-    }
 }
 
 fn position(session: &Session, out: &mut dyn Write) -> io::Result<()> {

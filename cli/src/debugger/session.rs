@@ -48,6 +48,11 @@ impl<'r> Session<'r> {
 
     /// An error leaves everything as it was.
     pub fn execute(&mut self, line: &str) -> Result<Reply, String> {
+        let reply = self.obey(line);
+        reply.map_err(|error| oracle::typography_in(line).unwrap_or(error))
+    }
+
+    fn obey(&mut self, line: &str) -> Result<Reply, String> {
         let recording = self.recording;
         Ok(match command::parse(line)? {
             Command::Move(motion, direction, count) => {

@@ -9,7 +9,7 @@ pub use state::{Cell, Row};
 
 use crate::args::Level;
 use crate::trace::{Kind, Line, Narrator, Printer, Story};
-use lang::{Name, Program, Span, Type};
+use lang::{Name, Program, Span};
 use semantics::{Derivation, Event, Moment, PacketField, Rule};
 use std::io;
 use std::ops::Range;
@@ -19,17 +19,14 @@ use std::rc::Rc;
 const MAX_ENTRIES: usize = 200_000;
 const MAX_BYTES: usize = 1 << 30;
 
-/// Generous sizes for a node of a derivation with its terms, and for a part of a value.
-const NODE_BYTES: usize = 400;
-const PART_BYTES: usize = 100;
+/// A generous size for one of [`Recording::fields`].
+const FIELD_BYTES: usize = 100;
 
 pub struct Recording<'p> {
     pub narrator: Narrator<'p>,
     entries: Vec<Entry>,
     /// Every field that was extracted, and every one that was emitted.
     pub fields: [Vec<PacketField>; 2],
-    /// What a write may have to copy: the program's longest array.
-    write_bytes: usize,
     bytes: usize,
     is_cut: bool,
 }
@@ -68,17 +65,10 @@ pub struct Wire<'a> {
 
 impl<'p> Recording<'p> {
     pub fn new(narrator: Narrator<'p>) -> Self {
-        let mut longest = 0;
-        narrator.program.walk_expressions(&mut |expr| {
-            if let Type::Array { size, .. } = expr.ty {
-                longest = longest.max(size as usize);
-            }
-        });
         Recording {
             narrator,
             entries: Vec::new(),
             fields: Default::default(),
-            write_bytes: longest * PART_BYTES,
             bytes: 0,
             is_cut: false,
         }
@@ -94,8 +84,12 @@ impl<'p> Recording<'p> {
 
     /// What to tell the user if the run was too long to keep.
     pub fn shortfall(&self) -> Option<String> {
-        let kept = self.entries.len();
-        self.is_cut
+        self.shortfall_at(self.entries.len())
+    }
+
+    /// The same, for a reader who gets only the first `kept` entries.
+    pub fn shortfall_at(&self, kept: usize) -> Option<String> {
+        (self.is_cut || kept < self.entries.len())
             .then(|| format!("the run is too long to keep, so this is its first {kept} steps"))
     }
 
@@ -152,11 +146,7 @@ impl<'p> Recording<'p> {
             entry.calls = calls.take(after.depth()).cloned().collect();
         }
         self.note_fields(&mut entry, axiom);
-
-        self.bytes += derivation.nodes().count() * NODE_BYTES;
-        if !after.shares_memory(&derivation.before()) {
-            self.bytes += self.write_bytes + after.packets().input.bytes.len();
-        }
+        self.bytes += derivation.footprint();
         entry
     }
 
@@ -174,7 +164,7 @@ impl<'p> Recording<'p> {
             if cursors[side] == 0 {
                 range.start = all.len();
             }
-            self.bytes += added.len() * PART_BYTES;
+            self.bytes += added.len() * FIELD_BYTES;
             all.extend(added);
             range.end = all.len();
         }

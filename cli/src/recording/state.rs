@@ -59,14 +59,17 @@ impl Entry {
                 title: title.to_owned(),
             });
             for (depth, scope) in scopes.iter().rev().enumerate().rev() {
-                let title = match (scope.is_global, scope.variables.is_empty()) {
+                let title = match (scope.is_global, scope.variables().next().is_none()) {
                     (true, _) => "γ_G".to_owned(),
                     (false, false) => format!("γ_{depth}"),
                     (false, true) => format!("γ_{depth} (empty)"),
                 };
                 rows.rows.push(Row::Scope { title });
-                for variable in &scope.variables {
-                    rows.variable(variable, before.revisit(variable).as_ref());
+                for variable in scope.variables() {
+                    if rows.is_full() {
+                        break;
+                    }
+                    rows.variable(&variable, before.revisit(&variable).as_ref());
                 }
             }
         }
@@ -79,6 +82,10 @@ fn is_changed(new: &Datum, old: Option<&Datum>) -> bool {
 }
 
 impl Rows<'_> {
+    fn is_full(&self) -> bool {
+        self.cells > MAX_CELLS
+    }
+
     fn variable(&mut self, new: &Datum, old: Option<&Datum>) {
         if matches!(new.ty(), Type::Object(_)) {
             return;
@@ -99,33 +106,31 @@ impl Rows<'_> {
     }
 
     fn datum(&mut self, new: &Datum, old: Option<&Datum>) {
-        let (place, parts) = (new.name().to_owned(), new.parts());
-        if parts.is_empty() || new.is_invalid_header() {
+        let place = new.name();
+        if !new.has_parts() || new.is_invalid_header() {
             let cells = self.cell("", new, old).into_iter().collect();
             return self.push(place, cells);
         }
-        let old_parts = old.filter(|old| !old.is_invalid_header()).map(Datum::parts);
-        let old_part = |at: usize| old_parts.as_ref().and_then(|parts| parts.get(at));
-        let (scalars, records): (Vec<_>, Vec<_>) = parts
-            .iter()
-            .enumerate()
-            .partition(|(_, part)| part.ty().parts().is_empty());
-        let cell = |(at, part): (usize, &Datum)| {
+        let old = old.filter(|old| !old.is_invalid_header());
+        let parts = (0..=MAX_CELLS).map_while(|at| Some((at, new.part(at)?)));
+        let (records, scalars): (Vec<_>, Vec<_>) = parts.partition(|(_, part)| part.has_parts());
+        let old_part = |at: usize| old?.part(at);
+        let cell = |(at, part): (usize, Datum)| {
             let name = part.name()[place.len()..].trim_start_matches('.');
-            self.cell(name, part, old_part(at))
+            self.cell(name, &part, old_part(at).as_ref())
         };
         let cells = scalars.into_iter().map_while(cell).collect();
         self.push(place, cells);
         for (at, part) in records {
-            if self.cells <= MAX_CELLS {
-                self.datum(part, old_part(at));
+            if !self.is_full() {
+                self.datum(&part, old_part(at).as_ref());
             }
         }
     }
 
     fn cell(&mut self, name: &str, new: &Datum, old: Option<&Datum>) -> Option<Cell> {
         self.cells += 1;
-        if self.cells > MAX_CELLS {
+        if self.is_full() {
             let is_first = self.cells == MAX_CELLS + 1;
             return is_first.then(|| Cell(String::new(), "… and more".into(), false));
         }
@@ -133,8 +138,9 @@ impl Rows<'_> {
         Some(Cell(name.to_owned(), value, is_changed(new, old)))
     }
 
-    fn push(&mut self, place: String, cells: Vec<Cell>) {
+    fn push(&mut self, place: &str, cells: Vec<Cell>) {
         if !cells.is_empty() {
+            let place = place.to_owned();
             self.rows.push(Row::Values { place, cells });
         }
     }

@@ -1,7 +1,8 @@
 //! Traces as JSON Lines. `docs/traces.md` describes the format.
 
-use super::{Kind, Line, Narrator, Printer, extent};
+use super::{Kind, Line, Narrator, Printer};
 use crate::args::Level;
+use crate::wording::extent;
 use lang::Span;
 use semantics::{Change, Derivation};
 use serde::Serialize;

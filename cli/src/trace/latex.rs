@@ -1,8 +1,9 @@
 //! Traces as a LaTeX document, with an inference tree for each step.
 
-use super::{Kind, Line, Narrator, Printer, short_place, shortened};
+use super::{Kind, Line, Narrator, Printer};
 use crate::args::Level;
 use crate::latex::{self, code, formula, inference, prose};
+use crate::wording::{short_place, shortened};
 use semantics::Derivation;
 use std::io::{self, Write};
 

@@ -1,7 +1,7 @@
 //! What a step means to a reader, at each level of detail.
 
-use super::excerpt;
 use crate::args::Level;
+use crate::wording::excerpt;
 use lang::{FileId, Program, Span};
 use semantics::{Change, Derivation, Event};
 use std::sync::Arc;

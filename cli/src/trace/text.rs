@@ -1,7 +1,8 @@
 //! Traces for people.
 
-use super::{Kind, Line, Narrator, Printer, Story, excerpt, judgment, short_place, shortened};
+use super::{Kind, Line, Narrator, Printer, Story};
 use crate::args::Level;
+use crate::wording::{excerpt, judgment, short_place, shortened};
 use lang::{FileId, Span};
 use semantics::{Derivation, Rule};
 use std::io::{self, Write};

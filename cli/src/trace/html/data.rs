@@ -7,13 +7,22 @@ use super::parsers::{self, Parser, Visit};
 use crate::args::Level;
 use crate::book;
 use crate::recording::{Entry, Recording, Row, What, Wire};
-use crate::trace::{extent, shortened};
+use crate::wording::{extent, shortened};
 use indexmap::IndexSet;
 use lang::{Program, Span};
 use semantics::{Derivation, Marked};
 use serde::{Serialize, Serializer};
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::Hash;
+
+/// Goes up with any change to the data.
+const VERSION: u32 = 1;
+
+/// A page ends when its states and packets may have come to take this much memory.
+const MAX_VIEW_BYTES: usize = 256 << 20;
+
+/// A generous size for a cell of a row.
+const CELL_BYTES: usize = 160;
 
 const TERM_WIDTH: usize = 44;
 const NOTE_WIDTH: usize = 160;
@@ -35,6 +44,13 @@ impl<T: Hash + Eq> Pool<T> {
     fn id(&mut self, item: impl Into<T>) -> Id {
         self.0.insert_full(item.into()).0
     }
+
+    /// Like [`Pool::id`], and adds `size` to `total` if the item is new.
+    fn weighed(&mut self, item: T, size: usize, total: &mut usize) -> Id {
+        let (id, is_new) = self.0.insert_full(item);
+        *total += if is_new { size } else { 0 };
+        id
+    }
 }
 
 impl<T: Serialize> Serialize for Pool<T> {
@@ -45,9 +61,11 @@ impl<T: Serialize> Serialize for Pool<T> {
 
 #[derive(Serialize)]
 pub struct Run<'a> {
+    format: &'a str,
+    version: u32,
     title: &'a str,
     level: usize,
-    warning: Option<String>,
+    pub warning: Option<String>,
     /// The name and text of each file that a step is in.
     files: BTreeMap<u32, [&'a str; 2]>,
     rules: BTreeMap<&'static str, &'static book::Entry>,
@@ -72,6 +90,11 @@ struct Pools {
     states: Pool<Vec<Id>>,
     /// The bytes in hex, the cursor, and the start and end of the packet's fields.
     wires: Pool<[usize; 4]>,
+    /// The last incoming and outgoing bytes, with their text. Most steps leave them alone.
+    #[serde(skip)]
+    last_bytes: [Option<(Vec<u8>, Id)>; 2],
+    #[serde(skip)]
+    view_bytes: usize,
 }
 
 /// A rule; the term before, the arrow and the term after; the status; conditions; changes.
@@ -89,6 +112,9 @@ impl<'a> Run<'a> {
         let mut pools = Pools::default();
         let mut steps: Vec<Step> = Vec::new();
         for (at, entry) in entries.iter().enumerate() {
+            if pools.view_bytes > MAX_VIEW_BYTES {
+                break;
+            }
             let unchanged = steps
                 .last()
                 .filter(|_| looks_the_same(&entries[at - 1], entry));
@@ -104,13 +130,15 @@ impl<'a> Run<'a> {
             .iter()
             .filter(|rule| pools.texts.0.contains(rule.name));
         Run {
+            format: "p4step-page",
+            version: VERSION,
             title: recording.narrator.title(),
             level: level as usize,
-            warning: recording.shortfall(),
+            warning: recording.shortfall_at(steps.len()),
             files: files.into_iter().chain([0]).map(file).collect(),
             rules: used.map(|rule| (rule.name, rule)).collect(),
             parsers: parsers::graphs(program),
-            visits: parsers::visits(recording),
+            visits: parsers::visits(program, &entries[..steps.len()]),
             fields: recording.fields.each_ref().map(|all| {
                 all.iter()
                     .map(|field| (&*field.name, field.offset, field.width))
@@ -158,16 +186,10 @@ impl Pools {
             );
         }
         let (state, wires) = views.unwrap_or_else(|| {
-            let rows = entry
-                .state_rows(program)
-                .into_iter()
-                .map(|row| self.rows.id(row));
-            let rows: Vec<Id> = rows.collect();
             let moment = entry.moment();
-            (
-                self.states.id(rows),
-                entry.wires(moment.as_ref()).map(|wire| self.wire(&wire)),
-            )
+            let [input, output] = entry.wires(moment.as_ref());
+            let state = self.state(entry.state_rows(program));
+            (state, [self.wire(0, &input), self.wire(1, &output)])
         });
         Step(heading, span, terms, nodes, state, wires)
     }
@@ -209,8 +231,32 @@ impl Pools {
         self.nodes.id(node)
     }
 
-    fn wire(&mut self, wire: &Wire) -> Id {
-        let hex = self.texts.id(oracle::to_hex(wire.bytes));
+    fn state(&mut self, rows: Vec<Row>) -> Id {
+        let row = |row: Row| {
+            let cells = match &row {
+                Row::Values { cells, .. } => cells.len(),
+                _ => 0,
+            };
+            self.rows
+                .weighed(row, (1 + cells) * CELL_BYTES, &mut self.view_bytes)
+        };
+        let mut rows: Vec<Id> = rows.into_iter().map(row).collect();
+        rows.shrink_to_fit();
+        let size = size_of_val(&rows[..]);
+        self.states.weighed(rows, size, &mut self.view_bytes)
+    }
+
+    /// `side` is 0 for the incoming packet, and 1 for the outgoing one.
+    fn wire(&mut self, side: usize, wire: &Wire) -> Id {
+        let hex = match &self.last_bytes[side] {
+            Some((bytes, hex)) if bytes == wire.bytes => *hex,
+            _ => {
+                let (text, size) = (oracle::to_hex(wire.bytes), 2 * wire.bytes.len());
+                let hex = self.texts.weighed(text, size, &mut self.view_bytes);
+                self.last_bytes[side] = Some((wire.bytes.to_vec(), hex));
+                hex
+            }
+        };
         self.wires
             .id([hex, wire.cursor, wire.fields.start, wire.fields.end])
     }

@@ -52,21 +52,15 @@ impl Printer for Html<'_> {
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        self.recording
-            .shortfall()
-            .into_iter()
-            .for_each(report::warning);
-        // With no `<` in it, the run cannot end its element, whatever the program says.
-        let run = serde_json::to_string(&data::Run::of(&self.recording, self.level))?;
-        let run = run.replace('<', r"\u003c");
+        let run = data::Run::of(&self.recording, self.level);
+        run.warning.iter().for_each(report::warning);
         for line in PAGE.lines() {
             match line.trim() {
                 "<!-- style -->" => writeln!(self.out, "<style>\n{STYLE}</style>")?,
                 "<!-- run -->" => {
-                    writeln!(
-                        self.out,
-                        r#"<script id="run" type="application/json">{run}</script>"#
-                    )?;
+                    write!(self.out, r#"<script id="run" type="application/json">"#)?;
+                    serde_json::to_writer(WithoutTags(self.out), &run)?;
+                    writeln!(self.out, "</script>")?;
                 }
                 "<!-- scripts -->" => {
                     writeln!(
@@ -79,5 +73,24 @@ impl Printer for Html<'_> {
             }
         }
         self.out.flush()
+    }
+}
+
+/// Writes JSON with no `<` in it, which cannot end its element, whatever the program says.
+struct WithoutTags<'a>(&'a mut dyn Write);
+
+impl Write for WithoutTags<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for (at, piece) in bytes.split(|byte| *byte == b'<').enumerate() {
+            if at > 0 {
+                self.0.write_all(br"\u003c")?;
+            }
+            self.0.write_all(piece)?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }

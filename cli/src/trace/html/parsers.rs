@@ -1,7 +1,7 @@
 //! The parse graphs, and the way that each packet took through them.
 
-use crate::recording::Recording;
-use crate::trace::excerpt;
+use crate::recording::Entry;
+use crate::wording::excerpt;
 use lang::{Block, NextState, Program, StmtKind};
 use semantics::Event;
 use serde::Serialize;
@@ -68,11 +68,11 @@ fn graph(program: &Program, block: usize, parser: &Block) -> Parser {
     }
 }
 
-pub fn visits(recording: &Recording) -> Vec<Visit> {
-    let (program, mut visits) = (recording.program(), Vec::new());
+pub fn visits(program: &Program, entries: &[Entry]) -> Vec<Visit> {
+    let mut visits = Vec::new();
     // The parsers in progress: one, and the sub-parsers that it is in.
     let mut running = Vec::new();
-    for (at, entry) in recording.entries().iter().enumerate() {
+    for (at, entry) in entries.iter().enumerate() {
         let nodes: Vec<_> = entry.step().iter().flat_map(|step| step.nodes()).collect();
         for node in nodes.into_iter().rev() {
             for event in node.events() {

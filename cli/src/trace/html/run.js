@@ -18,6 +18,8 @@
  *   state: number, wires: number[]]} PackedStep
  *
  * @typedef {object} Run
+ * @property {"p4step-page"} format
+ * @property {1} version
  * @property {string} title
  * @property {number} level
  * @property {string | null} warning
