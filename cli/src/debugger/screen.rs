@@ -80,6 +80,15 @@ pub fn draw(frame: &mut Frame, session: &Session, view: &mut View) {
     }
 }
 
+/// Left to itself under `NO_COLOR`, crossterm writes a reset for each colour, which also takes
+/// away the reverse video that marks the redex.
+pub fn remove_colours(frame: &mut Frame) {
+    let area = frame.area();
+    frame
+        .buffer_mut()
+        .set_style(area, Style::new().fg(Color::Reset));
+}
+
 /// The answer to the last command and the lines that it takes, or else what the step did.
 fn message(session: &Session, view: &View, width: u16) -> (Paragraph<'static>, u16) {
     let (text, colour) = match &view.answer {

@@ -34,8 +34,14 @@ pub fn run(mut session: Session) -> io::Result<()> {
         answer: session.recording.shortfall().map(Err),
         ..View::default()
     };
+    let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     loop {
-        terminal.draw(|frame| screen::draw(frame, &session, &mut view))?;
+        terminal.draw(|frame| {
+            screen::draw(frame, &session, &mut view);
+            if !has_colour {
+                screen::remove_colours(frame);
+            }
+        })?;
         while !event::poll(POLL)? {
             if is_told_to_end.load(Ordering::Relaxed) {
                 return Ok(());
