@@ -44,24 +44,34 @@ fn errors_have_a_place_and_a_cause() {
     assert!(error.to_string().contains("no port 600"), "{error}");
 }
 
-/// A test's thread has a stack of 2 MiB, as any thread that a user spawns.
-#[test]
-fn the_deepest_calls_fit_on_an_ordinary_stack() {
-    let call = |n: usize| {
-        format!(
-            "void f{}() {{ {{ {{ if (true) {{ f{n}(); }} }} }} }}\n",
-            n + 1
-        )
-    };
+/// A program that passes every packet. The thread of a test has the usual stack of 2 MiB.
+fn filter(functions: &str, body: &str, engine: Engine) -> Device {
     let source = format!(
         "#include <ebpf_model.p4>
         struct H {{ }}
-        void f0() {{ }} {}
+        {functions}
         parser P(packet_in p, out H h) {{ state start {{ transition accept; }} }}
-        control C(inout H h, out bool pass) {{ apply {{ f240(); pass = true; }} }}
-        ebpfFilter(P(), C()) main;",
-        (0..240).map(call).collect::<String>()
+        control C(inout H h, out bool pass) {{ apply {{ {body} pass = true; }} }}
+        ebpfFilter(P(), C()) main;"
     );
-    let mut device = Device::from_source(&source, Engine::Both).unwrap();
-    assert_eq!(device.trace(0, &[7]).unwrap().outputs[0].bytes, [7]);
+    Device::from_source(&source, engine).unwrap()
+}
+
+#[test]
+fn deep_calls_fit_on_an_ordinary_stack() {
+    let (open, close) = ("{".repeat(24), "}".repeat(24));
+    let caller = |n: usize| format!("void f{}() {open} f{n}(); {close}\n", n + 1);
+    let functions = "void f0() { }\n".to_owned() + &(0..240).map(caller).collect::<String>();
+    for engine in [Engine::Small, Engine::Fast] {
+        let outputs = filter(&functions, "f240();", engine).send(0, &[7]).unwrap();
+        assert_eq!(outputs[0].bytes, [7]);
+    }
+}
+
+#[test]
+fn a_long_body_fits_on_an_ordinary_stack() {
+    let mut device = filter("", &"pass = false;\n".repeat(50_000), Engine::Both);
+    let run = device.trace(0, &[7]).unwrap();
+    drop(device);
+    assert!(run.steps.len() > 50_000 && run.outputs[0].bytes == [7]);
 }

@@ -7,6 +7,13 @@ use std::path::Path;
 use std::sync::Arc;
 use switch::{Config, EngineKind, Input, Switch, Trace};
 
+/// Derivations are as deep as a program's calls and terms, and a caller's stack may be small.
+const STACK_BYTES: usize = 256 << 20;
+
+fn on_a_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, work)
+}
+
 /// What runs a program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -93,7 +100,8 @@ impl Device {
             Engine::Fast => EngineKind::Fast,
             Engine::Both => EngineKind::Both,
         });
-        let switch = Switch::new(Arc::new(program), &config).map_err(|it| error(&[it]))?;
+        let switch = on_a_large_stack(|| Switch::new(Arc::new(program), &config))
+            .map_err(|it| error(&[it]))?;
         Ok(Device {
             switch,
             engine,
@@ -122,34 +130,33 @@ impl Device {
     /// Sends a packet in, and gives those that leave.
     pub fn send(&mut self, port: u32, bytes: &[u8]) -> Result<Vec<Output>, Error> {
         let input = self.input(port, bytes);
-        let outputs = self.switch.send(input).map(copy_outputs);
+        let mut send = || self.switch.send(input).map(copy_outputs);
+        let outputs = match self.engine {
+            Engine::Fast => send(),
+            _ => on_a_large_stack(send),
+        };
         outputs.map_err(|fault| Error::of_fault(self.switch.program(), &fault))
     }
 
     /// Like [`Device::send`], with every step. [`Engine::Fast`] takes no steps, so it is an error.
+    /// A step takes about 2 KiB for as long as it is kept.
     pub fn trace(&mut self, port: u32, bytes: &[u8]) -> Result<Run, Error> {
         if self.engine == Engine::Fast {
             return Err(Error("only the small-step engine can be traced".into()));
         }
-        let (input, program, mut steps) = (
-            self.input(port, bytes),
-            self.switch.program().clone(),
-            Vec::new(),
-        );
-        let outputs = self.switch.trace(input, &mut |trace| {
+        let (input, program) = (self.input(port, bytes), self.switch.program().clone());
+        let mut steps = Vec::new();
+        let mut keep = |trace: Trace| {
             if let Trace::Step(derivation) = trace {
                 steps.push(Step {
                     program: program.clone(),
                     derivation: derivation.clone(),
                 });
             }
-        });
-        Ok(Run {
-            outputs: outputs
-                .map(copy_outputs)
-                .map_err(|fault| Error::of_fault(&program, &fault))?,
-            steps,
-        })
+        };
+        let outputs = on_a_large_stack(|| self.switch.trace(input, &mut keep).map(copy_outputs))
+            .map_err(|fault| Error::of_fault(&program, &fault))?;
+        Ok(Run { steps, outputs })
     }
 }
 
