@@ -140,10 +140,7 @@ fn compare(
             bmv2.is_isolated = !args.no_isolation;
             Target::Bmv2(bmv2)
         }
-        None => Target::Command {
-            line: args.against.clone().unwrap_or_default(),
-            program: path.to_owned(),
-        },
+        None => Target::command(args.against.clone().unwrap_or_default(), path.to_owned()),
     };
     let mut options = diff::Options::default();
     (options.seed, options.timeout) = (args.campaign.seed, args.timeout);

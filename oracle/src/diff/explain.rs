@@ -3,8 +3,8 @@
 use super::Kind;
 use super::blame::{History, Write};
 use super::compare::{is_allowed, is_identical, unpaired};
+use super::decisions::Decisions;
 use super::judge::Difference;
-use super::way::Way;
 use crate::case::Packet;
 use crate::layout::{Layouts, bit_at, bits_of, number_in};
 use crate::reference::Reference;
@@ -33,7 +33,7 @@ pub struct Explanation {
 }
 
 struct Writer<'a> {
-    way: Way<'a>,
+    decisions: Decisions<'a>,
     history: History<'a>,
     layouts: Layouts,
     title: String,
@@ -45,7 +45,7 @@ struct Writer<'a> {
 pub fn explain(program: &Arc<Program>, difference: &Difference) -> Result<Explanation, Error> {
     let Difference { kind, case, .. } = difference;
     let mut writer = Writer {
-        way: Way::new(program),
+        decisions: Decisions::new(program),
         history: History::new(program),
         layouts: Layouts::default(),
         title: String::new(),
@@ -87,7 +87,7 @@ fn shortened(digits: String) -> String {
 
 impl Writer<'_> {
     fn observe(&mut self, trace: &Trace) {
-        self.way.observe(trace);
+        self.decisions.observe(trace);
         self.history.observe(trace);
         self.layouts.observe(trace);
     }
@@ -194,7 +194,7 @@ impl Writer<'_> {
     }
 
     fn finish(mut self, program: &Program, difference: &Difference) -> Explanation {
-        let (kind, way) = (difference.kind, &self.way.lines);
+        let (kind, way) = (difference.kind, &self.decisions.lines);
         let choice = difference.expected.iter().find_map(|it| it.choice);
         if let Some(at) = choice.filter(|_| kind == Kind::Allowed) {
             self.title = "the packet takes a way that P4 leaves open".into();
@@ -212,7 +212,7 @@ impl Writer<'_> {
 
         let main = program.main.as_ref().map_or(Span::default(), |it| it.span);
         let blamed = self.places.first().map(|(at, _)| *at);
-        let at = blamed.or(self.way.last_decision).unwrap_or(main);
+        let at = blamed.or(self.decisions.last).unwrap_or(main);
         let mut places = self.places.into_iter();
         let help = places.next().map(|(_, label)| label);
         let message = format!("{}\n{}", self.title, self.lines.join("\n"));

@@ -7,12 +7,12 @@ mod bmv2;
 mod campaign;
 mod commands;
 mod compare;
+mod decisions;
 mod explain;
 mod judge;
 mod process;
 mod shrink;
 mod variations;
-mod way;
 
 pub use campaign::run;
 
@@ -27,12 +27,19 @@ use std::time::Duration;
 #[non_exhaustive]
 pub enum Target {
     Bmv2(Bmv2),
-    /// A line for the shell, which is given a folder as its last argument. It is told of
-    /// `program`, the P4 source.
+    #[non_exhaustive]
     Command {
         line: String,
         program: PathBuf,
     },
+}
+
+impl Target {
+    /// A line for the shell, which is given a folder as its last argument. It is told of
+    /// `program`, the P4 source.
+    pub fn command(line: String, program: PathBuf) -> Target {
+        Target::Command { line, program }
+    }
 }
 
 #[derive(Clone, Debug)]

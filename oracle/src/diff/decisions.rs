@@ -5,19 +5,20 @@ use lang::{Program, Span};
 use semantics::{Derivation, Event};
 use switch::Trace;
 
-pub struct Way<'a> {
+pub struct Decisions<'a> {
     program: &'a Program,
     /// One for each branch, look-up and move of the architecture.
     pub lines: Vec<String>,
-    pub last_decision: Option<Span>,
+    /// Where the last decision of the program was taken.
+    pub last: Option<Span>,
 }
 
-impl<'a> Way<'a> {
-    pub fn new(program: &'a Program) -> Way<'a> {
-        Way {
+impl<'a> Decisions<'a> {
+    pub fn new(program: &'a Program) -> Decisions<'a> {
+        Decisions {
             program,
             lines: Vec::new(),
-            last_decision: None,
+            last: None,
         }
     }
 
@@ -65,6 +66,6 @@ impl<'a> Way<'a> {
         };
         let line = self.program.sources.locate(at).line;
         self.lines.push(format!("line {line}: {text} ({rule})"));
-        self.last_decision = Some(at);
+        self.last = Some(at);
     }
 }
