@@ -19,11 +19,26 @@ pub const NOWHERE: u64 = u64::MAX;
 #[derive(Default)]
 pub struct Code {
     pub ops: Vec<Op>,
-    /// Where each invocation starts, and its block's span.
-    pub entries: Vec<(Label, Span)>,
+    /// One for each invocation.
+    pub entries: Vec<EntryPoint>,
     pub tables: Vec<Table>,
     pub value_sets: Vec<ValueSet>,
-    pub errors: Errors,
+    /// Boxed, or the loop that runs the ops would load them all before its first.
+    pub errors: Box<Errors>,
+}
+
+impl Code {
+    #[inline(never)]
+    pub fn is_in_set(&self, set: u32, words: &[u64]) -> bool {
+        self.value_sets[set as usize].index.find(words).is_some()
+    }
+}
+
+pub struct EntryPoint {
+    pub start: Label,
+    pub block: Span,
+    /// Whether it just returns.
+    pub is_empty: bool,
 }
 
 pub struct ValueSet {
@@ -38,6 +53,12 @@ pub struct Errors {
     pub header_too_short: u32,
     pub invalid_argument: u32,
     pub stack_out_of_bounds: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Move {
+    pub to: Slot,
+    pub from: Slot,
 }
 
 /// The operands of an operation on single words, and the mask of the result's width.
@@ -60,19 +81,13 @@ pub struct Test {
 #[derive(Debug)]
 #[repr(u8)]
 pub enum Op {
-    Move {
-        to: Slot,
-        from: Slot,
-    },
+    Move(Move),
+    /// One after the other.
+    Moves([Move; 3]),
     Copy {
         to: Slot,
         from: Slot,
         len: u32,
-    },
-    /// Several moves, to consecutive slots.
-    Gather {
-        to: Slot,
-        from: Box<[Slot]>,
     },
     Zero {
         to: Slot,
@@ -87,6 +102,16 @@ pub enum Op {
     Xor(Word),
     ShiftLeft(Word),
     ShiftRight(Word),
+    SaturatingAdd(Word),
+    SaturatingSub(Word),
+    /// Shifts the number that two words make to the right, and keeps the low bits.
+    Funnel {
+        to: Slot,
+        low: Slot,
+        high: Slot,
+        distance: u8,
+        mask: u64,
+    },
     /// Any other arithmetic.
     Calc(Box<Calc>),
     /// Narrows a number of several words to one, which is the largest if it does not fit.
@@ -124,12 +149,14 @@ pub enum Op {
         from: Slot,
         len: u32,
     },
-    /// `to = nextIndex - back`, or rejects if the stack has no such element.
-    StackIndex {
+    /// `Offset` for the element `back` before `nextIndex`. Rejects if the stack has none there.
+    StackOffset {
         to: Slot,
+        within: Slot,
         next_index: Slot,
         back: u32,
         size: u32,
+        stride: u32,
     },
     SetValid {
         header: Slot,
@@ -149,6 +176,7 @@ pub enum Op {
     },
     /// A jump that counts against the limit: to a parser state, or on with a loop.
     Round(Label),
+    RoundIfEqual(Test),
     /// The callee returns to `resume`. If it exits or rejects, the next op follows.
     Call {
         callee: Label,
@@ -181,13 +209,17 @@ pub enum Op {
         consumes: bool,
         extractor: Box<Extractor>,
     },
+    /// `extract(stack.next)`, for a stack in a fixed place and a header of a fixed width.
+    ExtractNext {
+        stack: Slot,
+        size: u32,
+        stride: u32,
+        extractor: Box<Extractor>,
+    },
     Advance(Slot),
     PacketLength(Slot),
-    /// Emits a header, if it is valid.
-    Emit {
-        header: Slot,
-        packer: Box<Packer>,
-    },
+    /// Emits those of the headers that are valid.
+    Emit(Box<[(Slot, Packer)]>),
 }
 
 #[derive(Debug)]
@@ -206,7 +238,8 @@ impl Op {
     pub fn resolve(&mut self, position: impl Fn(Label) -> Label) {
         match self {
             Op::Jump(to) | Op::Round(to) | Op::JumpIfInSet { to, .. } => *to = position(*to),
-            Op::JumpIfEqual(test)
+            Op::RoundIfEqual(test)
+            | Op::JumpIfEqual(test)
             | Op::JumpIfUnequal(test)
             | Op::JumpIfLess(test)
             | Op::JumpIfNotLess(test) => test.to = position(test.to),

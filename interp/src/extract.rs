@@ -1,6 +1,7 @@
 //! `extract` and `lookahead`, planned once for each type.
 
-use crate::code::Errors;
+use crate::code::{Errors, Slot};
+use crate::memory::Memory;
 use lang::target::{Packets, Piece, pattern_pieces, wire_pieces};
 use lang::{RecordKind, Type};
 
@@ -11,17 +12,51 @@ pub struct Extractor {
     /// The words that do not come from the packet, such as a header's validity.
     preset: Vec<(usize, u64)>,
     pieces: Vec<Piece>,
-    /// The same pieces as one 8-byte load each, if they all allow that.
-    loads: Option<Vec<Load>>,
+    plan: Option<Plan>,
+}
+
+/// How to read a header or a scalar with one 8-byte load for each word.
+#[derive(Debug)]
+struct Plan {
+    /// The bytes that the value is in.
+    bytes: usize,
+    /// The loads are from this many bytes that end with those: at least eight.
+    window: usize,
+    loads: Box<[Load]>,
 }
 
 #[derive(Debug)]
 struct Load {
-    byte: u32,
+    mask: u64,
     to: u32,
-    /// The bits to drop before the field, and then after it.
-    leading: u8,
-    trailing: u8,
+    byte: u16,
+    shift: u8,
+}
+
+impl Plan {
+    fn new(pieces: &[Piece], bytes: usize) -> Option<Plan> {
+        let window = bytes.max(8);
+        let mut end = (window - bytes) * 8;
+        let load = |piece: &Piece| {
+            let Piece::Word { offset, width } = *piece else {
+                return None;
+            };
+            let byte = (end / 8).min(window - 8);
+            end += width as usize;
+            Some(Load {
+                mask: u64::MAX >> (64 - width),
+                to: offset,
+                byte: byte.try_into().ok()?,
+                shift: (byte * 8 + 64).checked_sub(end)? as u8,
+            })
+        };
+        let loads = pieces.iter().map(load).collect::<Option<_>>()?;
+        Some(Plan {
+            bytes,
+            window,
+            loads,
+        })
+    }
 }
 
 impl Extractor {
@@ -29,70 +64,69 @@ impl Extractor {
         let (mut pieces, mut preset) = (Vec::new(), Vec::new());
         wire_pieces(ty, 0, &mut pieces);
         presets(ty, 0, &mut preset);
-        let mut bit = 0;
-        let load = |piece: &Piece| {
-            let Piece::Word { offset, width } = *piece else {
-                return None;
-            };
-            let (byte, leading) = (bit / 8, bit % 8);
-            bit += width;
-            let load = Load {
-                byte,
-                to: offset,
-                leading: leading as u8,
-                trailing: 64 - width as u8,
-            };
-            (leading + width <= 64).then_some(load)
-        };
+        let fixed_width = ty.fixed_width() as usize;
+        let is_plain = !pieces.is_empty() && matches!(preset[..], [] | [(0, 1)]);
         Extractor {
-            fixed_width: ty.fixed_width() as usize,
+            plan: Plan::new(&pieces, fixed_width.div_ceil(8)).filter(|_| is_plain),
+            fixed_width,
             max_varbit_width: ty.variable_width() as usize,
-            loads: pieces.iter().map(load).collect(),
             preset,
             pieces,
         }
     }
 
-    /// Where the value ends in the packet, or the error to reject with.
-    #[inline]
-    pub fn check(
+    /// Reads the value at the cursor to `to`. Gives where it ends, or the error to reject with.
+    #[inline(always)]
+    pub fn read<const IS_SMALL: bool>(
         &self,
         packets: &Packets,
         varbit_width: usize,
+        memory: &mut Memory<IS_SMALL>,
+        to: Slot,
+        errors: &Errors,
+    ) -> Result<usize, u32> {
+        let end = packets.cursor + self.fixed_width;
+        if let Some(plan) = &self.plan
+            && packets.cursor.is_multiple_of(8)
+            && end <= packets.input.len
+            && let Some(start) = (packets.cursor / 8 + plan.bytes).checked_sub(plan.window)
+            && let Some(window) = packets.input.bytes.get(start..)
+        {
+            // If this is no header's validity, a load overwrites it.
+            memory[to] = 1;
+            for load in &plan.loads {
+                let byte = usize::from(load.byte);
+                let chunk = window[byte..byte + 8].try_into().expect("eight bytes");
+                memory[to + load.to] = u64::from_be_bytes(chunk) >> load.shift & load.mask;
+            }
+            return Ok(end);
+        }
+        let words = &mut memory.all()[to as usize..];
+        self.read_without_plan(packets, varbit_width, words, errors)
+    }
+
+    #[inline(never)]
+    fn read_without_plan(
+        &self,
+        packets: &Packets,
+        varbit_width: usize,
+        words: &mut [u64],
         errors: &Errors,
     ) -> Result<usize, u32> {
         let end = packets.cursor + self.fixed_width + varbit_width;
         if !varbit_width.is_multiple_of(8) {
-            Err(errors.invalid_argument)
+            return Err(errors.invalid_argument);
         } else if end > packets.input.len {
-            Err(errors.packet_too_short)
+            return Err(errors.packet_too_short);
         } else if varbit_width > self.max_varbit_width {
-            Err(errors.header_too_short)
-        } else {
-            Ok(end)
+            return Err(errors.header_too_short);
         }
-    }
-
-    /// Reads the value at the cursor to the start of `words`.
-    #[inline]
-    pub fn read(&self, packets: &Packets, varbit_width: usize, words: &mut [u64]) {
         for &(word, value) in &self.preset {
             words[word] = value;
         }
         let bytes = &packets.input.bytes[packets.cursor / 8..];
-        let has_slack = bytes.len() >= self.fixed_width / 8 + 8;
-        match &self.loads {
-            Some(loads) if has_slack && packets.cursor.is_multiple_of(8) => {
-                for load in loads {
-                    let chunk = bytes[load.byte as usize..][..8]
-                        .try_into()
-                        .expect("eight bytes");
-                    words[load.to as usize] =
-                        u64::from_be_bytes(chunk) << load.leading >> load.trailing;
-                }
-            }
-            _ => self.read_piece_by_piece(bytes, packets.cursor % 8, varbit_width as u32, words),
-        }
+        self.read_piece_by_piece(bytes, packets.cursor % 8, varbit_width as u32, words);
+        Ok(end)
     }
 
     fn read_piece_by_piece(

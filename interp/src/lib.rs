@@ -10,51 +10,49 @@
 mod arith;
 mod code;
 mod compile;
+mod composite;
 mod extract;
 mod index;
+mod memory;
 mod table;
 mod vm;
 
 use code::Code;
 use lang::target::{Entry, Fault, Host, Invocation, Outcome, Packets, Store};
 use lang::{ActionCall, Match, Program, TableId, ValueSetId};
+use memory::SMALL_WORDS;
 
 /// The fast engine, loaded with one program.
 pub struct Engine {
     code: Code,
-    store: Store,
-    /// The call stack, kept to save allocating it.
-    frames: Vec<vm::Frame>,
+    progress: vm::Progress,
 }
 
 impl Engine {
     /// Loads `program` for an architecture whose variables take up `words` words.
+    /// The store that comes with the engine starts with those; the rest is the engine's own.
     /// Fails, with the reason, if it needs too much memory.
     pub fn new(
         program: &Program,
         invocations: &[Invocation],
         words: usize,
-    ) -> Result<Engine, String> {
-        let Some((code, words)) = compile::compile(program, invocations, words) else {
+    ) -> Result<(Engine, Store), String> {
+        let Some((code, used)) = compile::compile(program, invocations, words) else {
             let limit = compile::MAX_WORDS >> 17;
             return Err(format!(
                 "the values in this program take up more than the fast engine's {limit} MiB"
             ));
         };
-        Ok(Engine {
-            code,
-            store: Store {
-                words,
-                unspecified: Vec::new(),
-            },
-            frames: Vec::new(),
-        })
-    }
-
-    /// Starts with the architecture's variables. The rest is the engine's own.
-    #[inline]
-    pub fn store(&mut self) -> &mut Store {
-        &mut self.store
+        let words = if used.len() < SMALL_WORDS {
+            // Zeros that are allocated take no memory until they are written.
+            let mut words = vec![0; SMALL_WORDS];
+            words[..used.len()].copy_from_slice(&used);
+            words
+        } else {
+            used
+        };
+        let (progress, unspecified) = (Default::default(), Vec::new());
+        Ok((Engine { code, progress }, Store { words, unspecified }))
     }
 
     /// Replaces the contents of a table, and indexes them.
@@ -68,25 +66,30 @@ impl Engine {
         set.index = index::Index::new(&set.keys, &rows, vec![0; rows.len()]);
     }
 
-    /// Runs the `invocation`th block.
+    /// The loop iterations, parser transitions and calls of the last run.
     #[inline]
+    pub fn rounds(&self) -> u32 {
+        self.progress.rounds
+    }
+
+    /// Runs the `invocation`th block.
+    #[inline(always)]
     pub fn run(
         &mut self,
         invocation: usize,
+        store: &mut Store,
         packets: &mut Packets,
         host: &mut impl Host,
     ) -> Result<Outcome, Box<Fault>> {
-        if let code::Op::Return = self.code.ops[self.code.entries[invocation].0 as usize] {
+        let (Engine { code, progress }, words) = (self, &mut store.words);
+        let entry = &code.entries[invocation];
+        progress.rounds = 1;
+        if entry.is_empty {
             return Ok(Outcome::Done);
         }
-        self.frames.clear();
-        vm::run(
-            &self.code,
-            invocation,
-            &mut self.store.words,
-            &mut self.frames,
-            packets,
-            host,
-        )
+        match words.len() {
+            SMALL_WORDS => vm::run::<true>(code, entry, words, progress, packets, host),
+            _ => vm::run::<false>(code, entry, words, progress, packets, host),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::code::{Label, Slot};
 use crate::index::{Index, Key, hash};
+use crate::memory::Memory;
 use hashbrown::HashTable;
 use lang::target::{Entry, Host, Packets};
 use lang::{ActionCall, Match, TableId, Type};
@@ -12,10 +13,10 @@ pub struct Table {
     pub keys: Vec<Key>,
     /// The selector keys, side by side.
     pub selectors: Range<usize>,
-    /// `hit`, `miss` and `action_run`.
-    pub result: Slot,
+    /// `hit`, `miss` and `action_run`, if the program looks at them.
+    pub result: Option<Slot>,
     pub actions: Vec<Action>,
-    /// Whether the switch wants to hear of look-ups.
+    /// Whether the switch wants to hear of look-ups. Only then can an entry have several calls.
     pub is_watched: bool,
     pub contents: Contents,
 }
@@ -23,7 +24,8 @@ pub struct Table {
 pub struct Action {
     pub code: Label,
     /// The parameters that the control plane supplies, side by side.
-    pub data: Range<usize>,
+    pub data: Slot,
+    pub data_words: u32,
     pub data_types: Vec<Type>,
 }
 
@@ -32,8 +34,8 @@ pub struct Action {
 #[derive(Default)]
 pub struct Contents {
     index: Index,
-    /// The default action's record, then those of the entries. A record is a word with the entry's
-    /// handle above the number of its calls; then for each call, its action and the action's data.
+    /// The default action's record, then those of the entries. A record has each call's action and
+    /// data. In a watched table it starts with the entry's handle, above the number of its calls.
     records: Vec<u64>,
 }
 
@@ -46,11 +48,7 @@ impl Table {
         let mut known: HashTable<Range<usize>> = HashTable::new();
         let mut place = |entry: &&Entry| {
             let start = records.len();
-            self.write_record(
-                if self.is_watched { entry.handle } else { 0 },
-                &entry.calls,
-                &mut records,
-            );
+            self.write_record(entry.handle, &entry.calls, &mut records);
             let new = start..records.len();
             let hash_of = |record: &Range<usize>| hash(records[record.clone()].iter().copied());
             let is_same = |old: &Range<usize>| records[old.clone()] == records[new.clone()];
@@ -71,7 +69,9 @@ impl Table {
     }
 
     fn write_record(&self, handle: usize, calls: &[ActionCall], records: &mut Vec<u64>) {
-        records.push((handle as u64) << 32 | calls.len() as u64);
+        if self.is_watched {
+            records.push((handle as u64) << 32 | calls.len() as u64);
+        }
         for call in calls {
             records.push(call.action as u64);
             for (value, ty) in call.data.iter().zip(&self.actions[call.action].data_types) {
@@ -83,35 +83,50 @@ impl Table {
     }
 
     /// Looks the keys up, writes the result and the action's data, and gives the action's code.
-    #[inline]
-    pub fn apply(
+    #[inline(always)]
+    pub fn apply<const IS_SMALL: bool>(
         &self,
         id: TableId,
-        words: &mut [u64],
+        memory: &mut Memory<IS_SMALL>,
         packets: &Packets,
         host: &mut impl Host,
     ) -> Label {
-        let found = self.contents.index.find(words);
-        let record = &self.contents.records[found.unwrap_or(0) as usize..];
-        let (handle, calls, mut call) = (
-            (record[0] >> 32) as usize,
-            record[0] as u32 as usize,
-            &record[1..],
-        );
+        let found = self.contents.index.find(memory.all());
+        let mut call = &self.contents.records[found.unwrap_or(0) as usize..];
         if self.is_watched {
-            host.looked_up(id, found.map(|_| handle), packets);
-        }
-        if calls > 1 {
-            for _ in 0..host.select_member(id, &words[self.selectors.clone()], calls) {
-                call = &call[1 + self.actions[call[0] as usize].data.len()..];
-            }
+            call = self.consult(id, call, found.is_some(), memory.all(), packets, host);
         }
         let action = &self.actions[call[0] as usize];
-        for (to, from) in action.data.clone().zip(1..) {
-            words[to] = call[from];
+        for at in 0..action.data_words {
+            memory[action.data + at] = call[1 + at as usize];
         }
-        let result = [found.is_some().into(), found.is_none().into(), call[0]];
-        words[self.result as usize..][..3].copy_from_slice(&result);
+        if let Some(result) = self.result {
+            memory[result] = found.is_some().into();
+            memory[result + 1] = found.is_none().into();
+            memory[result + 2] = call[0];
+        }
         action.code
+    }
+
+    /// Tells the switch of a look-up, and gives the call in `record` that it chooses.
+    #[inline(never)]
+    fn consult<'r>(
+        &self,
+        id: TableId,
+        record: &'r [u64],
+        is_hit: bool,
+        words: &[u64],
+        packets: &Packets,
+        host: &mut impl Host,
+    ) -> &'r [u64] {
+        let (handle, calls) = ((record[0] >> 32) as usize, record[0] as u32 as usize);
+        host.looked_up(id, is_hit.then_some(handle), packets);
+        let mut call = &record[1..];
+        if calls > 1 {
+            for _ in 0..host.select_member(id, &words[self.selectors.clone()], calls) {
+                call = &call[1 + self.actions[call[0] as usize].data_words as usize..];
+            }
+        }
+        call
     }
 }

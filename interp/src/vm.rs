@@ -1,74 +1,44 @@
 //! Runs bytecode.
 
-use crate::code::{Code, Label, NOWHERE, Op, Slot, StackShift, Test, Word};
-use lang::target::{Fault, Host, MAX_ROUNDS, Outcome, Packets, Words};
-use lang::{ExternCallId, RecordKind, TableId, Type};
-use std::ops::{Index, IndexMut, Range};
+use crate::code::{Code, EntryPoint, Label, NOWHERE, Op, Slot};
+use crate::composite::{equal, shift_stack};
+use crate::memory::Memory;
+use lang::target::{
+    BitString, Fault, Host, MAX_EMITTED_BYTES, MAX_ROUNDS, Outcome, Packer, Packets, Words,
+};
+use lang::{ExternCallId, TableId};
+
+/// How far a run has come.
+#[derive(Default)]
+pub struct Progress {
+    /// The call stack, kept to save allocating it.
+    frames: Vec<Frame>,
+    /// The loop iterations, parser transitions and calls so far.
+    pub rounds: u32,
+}
 
 /// A call in progress.
-pub struct Frame {
+struct Frame {
     resume: Label,
     /// Where to go if the callee exits or rejects.
     cleanup: Label,
 }
 
-struct Memory<'a>(&'a mut [u64]);
-
-impl Index<Slot> for Memory<'_> {
-    type Output = u64;
-
-    fn index(&self, slot: Slot) -> &u64 {
-        &self.0[slot as usize]
-    }
-}
-
-impl IndexMut<Slot> for Memory<'_> {
-    fn index_mut(&mut self, slot: Slot) -> &mut u64 {
-        &mut self.0[slot as usize]
-    }
-}
-
-fn span(start: Slot, len: u32) -> Range<usize> {
-    start as usize..start as usize + len as usize
-}
-
-impl Memory<'_> {
-    #[inline(always)]
-    fn apply(&mut self, word: &Word, operation: impl Fn(u64, u64) -> u64) {
-        self[word.to] = operation(self[word.a], self[word.b]) & word.mask;
-    }
-
-    #[inline(always)]
-    fn test(&self, test: &Test, next: &mut Label, holds: impl Fn(u64, u64) -> bool) {
-        if holds(self[test.a], self[test.b]) {
-            *next = test.to;
-        }
-    }
-
-    #[inline(always)]
-    fn copy(&mut self, to: Slot, from: Slot, len: u32) {
-        match len {
-            1 => self[to] = self[from],
-            2 => (self[to], self[to + 1]) = (self[from], self[from + 1]),
-            _ => self.0.copy_within(span(from, len), to as usize),
-        }
-    }
-}
-
 /// Kept apart from its caller, so that the loop has the processor's registers to itself.
 #[inline(never)]
-pub fn run(
+pub fn run<const IS_SMALL: bool>(
     code: &Code,
-    invocation: usize,
+    entry: &EntryPoint,
     words: &mut [u64],
-    frames: &mut Vec<Frame>,
+    progress: &mut Progress,
     packets: &mut Packets,
     host: &mut impl Host,
 ) -> Result<Outcome, Box<Fault>> {
-    let (mut next, block) = code.entries[invocation];
-    let (ops, mut memory) = (&code.ops[..], Memory(words));
+    let mut next = entry.start;
+    let (ops, mut memory) = (&code.ops[..], Memory::<IS_SMALL>::new(words));
     let mut outcome = Outcome::Done;
-    let mut rounds = 1;
+    let Progress { frames, rounds } = progress;
+    frames.clear();
 
     macro_rules! unwind {
         () => {
@@ -86,9 +56,9 @@ pub fn run(
     }
     macro_rules! count {
         ($more:expr) => {
-            rounds += $more;
-            if rounds > MAX_ROUNDS {
-                return Err(Fault::endless(block));
+            *rounds += $more;
+            if *rounds > MAX_ROUNDS {
+                return Err(Fault::endless(entry.block));
             }
         };
     }
@@ -97,14 +67,10 @@ pub fn run(
         let op = &ops[next as usize];
         next += 1;
         match op {
-            Op::Move { to, from } => memory[*to] = memory[*from],
+            Op::Move(one) => memory.copy_word(one),
+            Op::Moves(moves) => moves.iter().for_each(|one| memory.copy_word(one)),
             Op::Copy { to, from, len } => memory.copy(*to, *from, *len),
-            Op::Gather { to, from } => {
-                for (to, from) in (*to..).zip(from) {
-                    memory[to] = memory[*from];
-                }
-            }
-            Op::Zero { to, len } => memory.0[span(*to, *len)].fill(0),
+            Op::Zero { to, len } => memory.span(*to, *len).fill(0),
 
             Op::Add(word) => memory.apply(word, u64::wrapping_add),
             Op::Sub(word) => memory.apply(word, u64::wrapping_sub),
@@ -114,15 +80,28 @@ pub fn run(
             Op::Xor(word) => memory.apply(word, |a, b| a ^ b),
             Op::ShiftLeft(word) => memory.apply(word, |a, b| if b < 64 { a << b } else { 0 }),
             Op::ShiftRight(word) => memory.apply(word, |a, b| if b < 64 { a >> b } else { 0 }),
-            Op::Calc(calc) => calc.run(memory.0),
+            Op::SaturatingAdd(word) => {
+                memory.apply(word, |a, b| a.saturating_add(b).min(word.mask))
+            }
+            Op::SaturatingSub(word) => memory.apply(word, u64::saturating_sub),
+            Op::Funnel {
+                to,
+                low,
+                high,
+                distance,
+                mask,
+            } => {
+                let pair = u128::from(memory[*high]) << 64 | u128::from(memory[*low]);
+                memory[*to] = (pair >> (distance % 64)) as u64 & mask;
+            }
+            Op::Calc(calc) => calc.run(memory.all()),
             Op::Saturate { to, from, len } => {
-                let fits = memory.0[span(from + 1, len - 1)]
-                    .iter()
-                    .all(|word| *word == 0);
+                let fits = memory.span(from + 1, len - 1).iter().all(|word| *word == 0);
                 memory[*to] = if fits { memory[*from] } else { u64::MAX };
             }
             Op::Equal { to, a, b, ty } => {
-                memory[*to] = equal(ty, &memory.0[*a as usize..], &memory.0[*b as usize..]).into();
+                let words = memory.all();
+                memory[*to] = equal(ty, &words[*a as usize..], &words[*b as usize..]).into();
             }
 
             Op::Offset {
@@ -146,7 +125,7 @@ pub fn run(
                 offset,
                 len,
             } => match memory[*offset] {
-                NOWHERE => memory.0[span(*to, *len)].fill(0),
+                NOWHERE => memory.span(*to, *len).fill(0),
                 offset => memory.copy(*to, base + offset as Slot, *len),
             },
             Op::Store {
@@ -158,25 +137,25 @@ pub fn run(
                 NOWHERE => {}
                 offset => memory.copy(base + offset as Slot, *from, *len),
             },
-            Op::StackIndex {
+            Op::StackOffset {
                 to,
+                within,
                 next_index,
                 back,
                 size,
-            } => {
-                let index = memory[*next_index].wrapping_sub(u64::from(*back));
-                memory[*to] = index;
-                if index >= u64::from(*size) {
-                    reject!(code.errors.stack_out_of_bounds);
-                }
-            }
+                stride,
+            } => match memory[*next_index].wrapping_sub(u64::from(*back)) {
+                index if index >= u64::from(*size) => reject!(code.errors.stack_out_of_bounds),
+                // A stack that is nowhere reads as empty, so `next` is in range but nowhere too.
+                index => memory[*to] = memory[*within].saturating_add(index * u64::from(*stride)),
+            },
             Op::SetValid { header, len } => {
                 if memory[*header] == 0 {
-                    memory.0[span(*header, *len)].fill(0);
+                    memory.span(*header, *len).fill(0);
                     memory[*header] = 1;
                 }
             }
-            Op::Shift(shift) => shift_stack(shift, memory.0),
+            Op::Shift(shift) => shift_stack(shift, memory.all()),
 
             Op::Jump(to) => next = *to,
             Op::JumpIfEqual(test) => memory.test(test, &mut next, |a, b| a == b),
@@ -184,17 +163,19 @@ pub fn run(
             Op::JumpIfLess(test) => memory.test(test, &mut next, |a, b| a < b),
             Op::JumpIfNotLess(test) => memory.test(test, &mut next, |a, b| a >= b),
             Op::JumpIfInSet { set, to } => {
-                if code.value_sets[*set as usize]
-                    .index
-                    .find(memory.0)
-                    .is_some()
-                {
+                if code.is_in_set(*set, memory.all()) {
                     next = *to;
                 }
             }
             Op::Round(to) => {
                 count!(1);
                 next = *to;
+            }
+            Op::RoundIfEqual(test) => {
+                if memory[test.a] == memory[test.b] {
+                    count!(1);
+                    next = test.to;
+                }
             }
             Op::Call {
                 callee,
@@ -217,7 +198,7 @@ pub fn run(
             Op::LookUp(table) => {
                 let id = TableId(*table as usize);
                 count!(1);
-                next = code.tables[id.0].apply(id, memory.0, packets, host);
+                next = code.tables[id.0].apply(id, &mut memory, packets, host);
             }
             Op::Apply { table, resume } => {
                 let id = TableId(*table as usize);
@@ -226,11 +207,11 @@ pub fn run(
                     resume: *resume,
                     cleanup: next,
                 });
-                next = code.tables[id.0].apply(id, memory.0, packets, host);
+                next = code.tables[id.0].apply(id, &mut memory, packets, host);
             }
             Op::Extern { call, frame, len } => {
                 let frame = Words {
-                    words: &mut memory.0[span(*frame, *len)],
+                    words: memory.span(*frame, *len),
                     unspecified: &mut [],
                 };
                 host.call(ExternCallId(*call as usize), frame, packets)?;
@@ -243,11 +224,28 @@ pub fn run(
                 extractor,
             } => {
                 let varbit_width = memory[*varbit_width] as usize;
-                match extractor.check(packets, varbit_width, &code.errors) {
-                    Ok(end) => {
-                        extractor.read(packets, varbit_width, &mut memory.0[*to as usize..]);
-                        packets.cursor = if *consumes { end } else { packets.cursor };
+                match extractor.read(packets, varbit_width, &mut memory, *to, &code.errors) {
+                    Ok(end) if *consumes => packets.cursor = end,
+                    Ok(_) => {}
+                    Err(error) => reject!(error),
+                }
+            }
+            Op::ExtractNext {
+                stack,
+                size,
+                stride,
+                extractor,
+            } => {
+                let index = memory[*stack] as u32;
+                let read = match index < *size {
+                    true => {
+                        let to = stack + 1 + index * stride;
+                        extractor.read(packets, 0, &mut memory, to, &code.errors)
                     }
+                    false => Err(code.errors.stack_out_of_bounds),
+                };
+                match read {
+                    Ok(end) => (packets.cursor, memory[*stack]) = (end, u64::from(index + 1)),
                     Err(error) => reject!(error),
                 }
             }
@@ -259,60 +257,20 @@ pub fn run(
                 bits => packets.cursor += bits,
             },
             Op::PacketLength(to) => memory[*to] = packets.input.bytes.len() as u64,
-            Op::Emit { header, packer } => {
-                if memory[*header] != 0 {
-                    packer.append(&memory.0[*header as usize..], &mut packets.output);
+            Op::Emit(headers) => {
+                emit::<IS_SMALL>(headers, memory.all(), &mut packets.output);
+                if packets.output.bytes.len() > MAX_EMITTED_BYTES {
+                    return Err(Fault::emitted_too_much(entry.block));
                 }
             }
         }
     }
 }
 
-/// Rotates the elements, as BMv2 does, so those that become invalid keep some old bits.
-fn shift_stack(shift: &StackShift, words: &mut [u64]) {
-    let &StackShift {
-        stack,
-        size,
-        stride,
-        count,
-        is_push,
-        ..
-    } = shift;
-    let (next_index, rest) = words[stack as usize..].split_at_mut(1);
-    let (elements, moved) = (&mut rest[..size * stride], count.min(size));
-    let emptied = if is_push {
-        elements.rotate_right(moved * stride);
-        next_index[0] = (next_index[0] + moved as u64).min(size as u64);
-        0..moved
-    } else {
-        elements.rotate_left(moved * stride);
-        next_index[0] = next_index[0].saturating_sub(moved as u64);
-        size - moved..size
-    };
-    for element in emptied {
-        shift
-            .validity
-            .iter()
-            .for_each(|word| elements[element * stride + word] = 0);
-    }
-}
-
-/// P4's `==` on the values that start `a` and `b`.
-fn equal(ty: &Type, a: &[u64], b: &[u64]) -> bool {
-    match ty {
-        _ if ty.is(RecordKind::Header) && (a[0] == 0 || b[0] == 0) => a[0] == b[0],
-        Type::Record(record) => {
-            let mut at = ty.field_offset(0);
-            record.fields.iter().all(|field| {
-                let start = at;
-                at += field.ty.words();
-                equal(&field.ty, &a[start..], &b[start..])
-            })
-        }
-        Type::Array { element, size } => {
-            let stride = element.words();
-            (0..*size as usize).all(|i| equal(element, &a[1 + i * stride..], &b[1 + i * stride..]))
-        }
-        _ => a[..ty.words()] == b[..ty.words()],
+#[inline(never)]
+fn emit<const IS_SMALL: bool>(headers: &[(Slot, Packer)], words: &mut [u64], out: &mut BitString) {
+    let memory = Memory::<IS_SMALL>::new(words);
+    for (header, packer) in headers.iter().filter(|(header, _)| memory[*header] != 0) {
+        packer.append(|offset| memory[header + offset], out);
     }
 }

@@ -1,7 +1,7 @@
 //! Source files and positions in them.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A file in [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -34,7 +34,8 @@ impl Span {
 pub struct SourceFile {
     name: String,
     text: String,
-    line_starts: Vec<u32>,
+    /// Found when first needed: a large file of entries seldom has a message about it.
+    line_starts: OnceLock<Vec<u32>>,
 }
 
 impl SourceFile {
@@ -70,12 +71,10 @@ impl fmt::Display for Location<'_> {
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
         let (name, text) = (name.into(), text.into());
-        let after_newlines = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
-        let line_starts = std::iter::once(0).chain(after_newlines).collect();
         self.files.push(Arc::new(SourceFile {
             name,
             text,
-            line_starts,
+            line_starts: OnceLock::new(),
         }));
         FileId(self.files.len() as u32 - 1)
     }
@@ -97,9 +96,13 @@ impl Sources {
     /// Where `span` starts.
     pub fn locate(&self, span: Span) -> Location<'_> {
         let file = self.file(span.file);
-        let line = file.line_starts.partition_point(|&at| at <= span.start);
+        let line_starts = file.line_starts.get_or_init(|| {
+            let after_newlines = file.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(after_newlines).collect()
+        });
+        let line = line_starts.partition_point(|&at| at <= span.start);
         let before = self.text(Span {
-            start: file.line_starts[line - 1],
+            start: line_starts[line - 1],
             end: span.start,
             ..span
         });

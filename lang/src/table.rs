@@ -68,7 +68,7 @@ pub struct ActionCall {
 }
 
 /// A set of bit patterns of one key. A range over an `int<W>` is in signed order.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Match {
     /// The patterns that equal `value` wherever `mask` is set; `value` has no other bits.
     /// An exact match sets the whole mask, a prefix its top, and a wildcard none.

@@ -17,6 +17,13 @@ pub fn is_generated_test(contents: &[u8]) -> bool {
     contents.starts_with(MARK.as_bytes())
 }
 
+/// The version of a test that a later p4step wrote.
+pub fn newer_format(text: &str) -> Option<u32> {
+    let rest = text.strip_prefix(MARK)?.strip_prefix(", format ")?;
+    let version = rest.split_whitespace().next()?.parse().ok()?;
+    (version > VERSION).then_some(version)
+}
+
 impl Case {
     /// The case as an STF test, under the lines of `comment`.
     pub(crate) fn to_stf(&self, comment: &str, expected: &[Expected]) -> String {

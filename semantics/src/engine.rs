@@ -3,12 +3,14 @@
 use crate::audit::Audit;
 use crate::context::Context;
 use crate::derivation::Derivation;
-use crate::judge::Judge;
+use crate::judge::{Judge, MAX_RULE_USES, too_many_rule_uses};
 use crate::state::{Binding, State, Status};
 use crate::syntax::{Expr, ExprKind};
 use crate::translate::{argument, variable};
 use crate::value::Value;
-use lang::target::{Entry, Fault, Host, Invocation, MAX_ROUNDS, Outcome, Packets, Store};
+use lang::target::{
+    Entry, Fault, Host, Invocation, MAX_EMITTED_BYTES, MAX_ROUNDS, Outcome, Packets, Store,
+};
 use lang::{ActionCall, Callee, Match, Program, Span, TableId, Type, ValueSetId, Var, Variable};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -33,10 +35,12 @@ pub type Observer<'a> = &'a mut dyn FnMut(&Rc<Derivation>);
 pub struct Engine {
     context: Context,
     calls: Vec<BlockCall>,
-    store: Store,
     options: Options,
     audit: Option<Audit>,
     choices: Vec<Span>,
+    rounds: u32,
+    /// For the packet at hand.
+    rule_uses: u64,
 }
 
 /// The architecture's call of a block, on variables of its own.
@@ -72,40 +76,28 @@ impl BlockCall {
 }
 
 impl Engine {
-    /// Loads `program` for an architecture whose variables take up `words` words.
-    pub fn new(
-        program: Arc<Program>,
-        invocations: &[Invocation],
-        words: usize,
-        options: Options,
-    ) -> Engine {
+    /// Loads `program` for an architecture that makes these calls.
+    pub fn new(program: Arc<Program>, invocations: &[Invocation], options: Options) -> Engine {
         Engine {
             calls: invocations
                 .iter()
                 .map(|call| BlockCall::new(&program, call))
                 .collect(),
             context: Context::new(program),
-            store: Store {
-                words: vec![0; words],
-                unspecified: vec![0; words],
-            },
             audit: options.audit.then(|| Audit {
                 noise: options.scramble,
                 ..Audit::default()
             }),
             options,
             choices: Vec::new(),
+            rounds: 0,
+            rule_uses: 0,
         }
     }
 
-    /// The architecture's variables.
-    pub fn store(&mut self) -> &mut Store {
-        &mut self.store
-    }
-
     /// Gives the variable at `offset` the value `?`.
-    pub fn uninitialise(&mut self, mut offset: usize, ty: &Type) {
-        Value::uninitialised(ty).save(ty, &mut self.store, &mut offset);
+    pub fn uninitialise(store: &mut Store, mut offset: usize, ty: &Type) {
+        Value::uninitialised(ty).save(ty, store, &mut offset);
     }
 
     /// Replaces what `ctrl` says about a table.
@@ -125,6 +117,21 @@ impl Engine {
         std::mem::take(&mut self.choices)
     }
 
+    /// The loop iterations, parser transitions and calls of the last run.
+    pub fn rounds(&self) -> u32 {
+        self.rounds
+    }
+
+    /// Gives the next packet the whole allowance of uses of rules.
+    pub fn start_packet(&mut self) {
+        self.rule_uses = 0;
+    }
+
+    /// Whether the packet at hand has spent that allowance.
+    pub fn has_given_up(&self) -> bool {
+        self.rule_uses > MAX_RULE_USES
+    }
+
     /// Under [`Options::audit`], the names of the rules that have applied.
     pub fn rules_fired(&self) -> Vec<&'static str> {
         self.audit
@@ -133,17 +140,18 @@ impl Engine {
             .collect()
     }
 
-    /// Steps the `invocation`th block to its end.
+    /// Steps the `invocation`th block to its end, on the architecture's variables in `store`.
     pub fn run(
         &mut self,
         invocation: usize,
+        store: &mut Store,
         packets: &mut Packets,
         host: &mut dyn Host,
         mut observer: Option<Observer>,
     ) -> Result<Outcome, Box<Fault>> {
         let call = &self.calls[invocation];
         let bindings = call.variables.iter().map(|(var, offset)| {
-            let value = Value::load(&var.ty, &self.store, &mut offset.clone());
+            let value = Value::load(&var.ty, store, &mut offset.clone());
             Binding {
                 var: var.clone(),
                 value,
@@ -162,18 +170,26 @@ impl Engine {
             if judge.rounds > MAX_ROUNDS {
                 return Err(Fault::endless(term.span()));
             }
+            if step.state.packets().output.bytes.len() > MAX_EMITTED_BYTES {
+                return Err(Fault::emitted_too_much(term.span()));
+            }
+            self.rule_uses += std::mem::take(&mut judge.rule_uses);
+            if self.rule_uses > MAX_RULE_USES {
+                return Err(too_many_rule_uses(term.span()));
+            }
             if let (Some(observer), Some(derivation)) = (&mut observer, &step.derivation) {
                 observer(derivation);
             }
             (term, state) = (step.term, step.state);
         }
         self.choices.append(&mut judge.choices);
+        self.rounds = judge.rounds;
 
         for (var, offset) in &call.variables {
             let value = state
                 .lookup(var)
                 .expect("the architecture's variables outlast the call");
-            value.save(&var.ty, &mut self.store, &mut offset.clone());
+            value.save(&var.ty, store, &mut offset.clone());
         }
         *packets = state.packets().clone();
         Ok(match state.status {

@@ -36,6 +36,8 @@ pub struct Judge<'a> {
     pub choices: Vec<Span>,
     /// Loop iterations, parser transitions and calls so far.
     pub rounds: u32,
+    /// The nodes of all the derivations so far.
+    pub rule_uses: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,6 +66,7 @@ impl<'a> Judge<'a> {
             fault: None,
             choices: Vec::new(),
             rounds: 0,
+            rule_uses: 0,
         }
     }
 
@@ -248,6 +251,7 @@ impl<'a> Judge<'a> {
         candidates: &[&'static Rule],
         function: impl Fn(Judgment) -> Option<RuleFn<T>>,
     ) -> Option<Step<T>> {
+        self.rule_uses += 1;
         if !self.is_watched {
             return candidates
                 .iter()
@@ -302,6 +306,17 @@ impl<'a> Judge<'a> {
             self.fault = Some(Fault::new(FaultKind::Stuck, term.span(), message));
         }
     }
+}
+
+/// A step takes time in proportion to its depth, so the limit on rounds alone would let
+/// deeply nested calls run for minutes.
+pub const MAX_RULE_USES: u64 = 50_000_000;
+
+/// A packet or a snippet went past [`MAX_RULE_USES`].
+pub fn too_many_rule_uses(span: Span) -> Box<Fault> {
+    let message =
+        format!("the small-step engine did not finish within {MAX_RULE_USES} uses of rules");
+    Fault::new(FaultKind::Program, span, message)
 }
 
 /// `items`, with `item` at position `at`.

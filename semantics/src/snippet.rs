@@ -3,7 +3,7 @@
 use crate::context::Context;
 use crate::engine::{Observer, Options};
 use crate::inspect::Moment;
-use crate::judge::Judge;
+use crate::judge::{Judge, MAX_RULE_USES, too_many_rule_uses};
 use crate::print::Printer;
 use crate::rule::Step;
 use crate::state::{Binding, State};
@@ -97,6 +97,7 @@ impl Snippet {
             observer,
             state: State::new(variables, Packets::default()),
             rounds: 0,
+            rule_uses: 0,
         }
     }
 }
@@ -106,6 +107,7 @@ struct Run<'a> {
     observer: Observer<'a>,
     state: State,
     rounds: u32,
+    rule_uses: u64,
 }
 
 impl Run<'_> {
@@ -126,6 +128,10 @@ impl Run<'_> {
         self.rounds += judge.rounds;
         if self.rounds > MAX_ROUNDS {
             return Err(Fault::endless(derivation.axiom().span()));
+        }
+        self.rule_uses += judge.rule_uses;
+        if self.rule_uses > MAX_RULE_USES {
+            return Err(too_many_rule_uses(derivation.axiom().span()));
         }
         (self.observer)(&derivation);
         self.state = step.state;

@@ -1,6 +1,6 @@
 //! Holds the two engines to each other: after every block, write to a cell, and packet.
 
-use crate::machine::Unit;
+use crate::unit::Unit;
 use lang::target::{Fault, FaultKind, Outcome};
 use lang::{BlockId, ObjectId, Program};
 
@@ -11,6 +11,7 @@ pub enum Record {
         block: BlockId,
         outcome: Outcome,
         words: Vec<u64>,
+        rounds: u32,
         cursor: usize,
         emitted: Vec<u8>,
     },
@@ -132,11 +133,12 @@ fn describe(program: &Program, record: Option<&Record>) -> String {
         Some(Record::Block {
             block,
             outcome,
+            rounds,
             cursor,
             emitted,
             ..
         }) => format!(
-            "the end of `{}` ({outcome:?}, {cursor} bits read, {emitted:02x?} emitted)",
+            "the end of `{}` ({outcome:?}, {rounds} rounds, {cursor} bits read, {emitted:02x?} emitted)",
             program[*block].name
         ),
     }

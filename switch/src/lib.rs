@@ -4,6 +4,7 @@
 
 pub mod analysis;
 mod arch;
+mod budget;
 mod compare;
 pub mod control;
 pub mod extend;
@@ -11,6 +12,7 @@ mod externs;
 mod machine;
 mod moves;
 mod slot;
+mod unit;
 
 #[doc(hidden)]
 pub use arch::v1model_numbers;
@@ -23,8 +25,9 @@ use control::ControlPlane;
 use extend::Extensions;
 use lang::target::Fault;
 use lang::{Diagnostic, Program, Span};
-use machine::{Machine, Unit};
+use machine::Machine;
 use std::sync::Arc;
+use unit::Unit;
 
 /// Which engine runs the blocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -114,7 +117,7 @@ impl Switch {
     /// Processes one packet, and all the copies that come of it. Gives the packets that leave.
     #[inline]
     pub fn send(&mut self, input: Input) -> Result<&[Output], Box<Fault>> {
-        self.process(input, None)
+        self.process(&input, None)
     }
 
     /// Like [`Switch::send`], and tells `observer` every move and step of the small-step engine.
@@ -123,12 +126,13 @@ impl Switch {
         input: Input,
         observer: &mut dyn FnMut(Trace),
     ) -> Result<&[Output], Box<Fault>> {
-        self.process(input, Some(observer))
+        self.process(&input, Some(observer))
     }
 
+    #[inline(always)]
     fn process(
         &mut self,
-        input: Input,
+        input: &Input,
         observer: Option<&mut dyn FnMut(Trace)>,
     ) -> Result<&[Output], Box<Fault>> {
         self.control.publish(&mut self.units);
@@ -137,7 +141,9 @@ impl Switch {
             .split_first_mut()
             .expect("a switch has an engine");
         let result = Machine::process(first, &self.control, input, observer);
-        if let [second] = others {
+        if let [second] = others
+            && !first.core.engine.has_given_up()
+        {
             let other_result = Machine::process(second, &self.control, input, None);
             compare::agree(&self.program, (first, &result), (second, &other_result))?;
         }

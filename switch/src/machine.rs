@@ -1,24 +1,17 @@
-//! One engine with its externs, as an architecture sees it.
+//! What an architecture can do with a packet: run blocks, set variables, copy it and send it.
 
+use crate::Input;
+use crate::budget::Costs;
 use crate::compare::Record;
 use crate::control::{ControlPlane, Replica};
-use crate::extend::{Architecture, Builder, Stage};
-use crate::externs::Externs;
+use crate::extend::Stage;
 use crate::moves::*;
 use crate::slot::Slot;
-use crate::{Config, EngineKind, Input};
+use crate::unit::{Core, Engine, Unit};
+use lang::BlockId;
 use lang::target::{BitString, Fault, FaultKind, Outcome, Packets, Store};
-use lang::{BlockId, Diagnostic, Name, Program, Span};
 use semantics::{Derivation, Rule};
-use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::sync::Arc;
-
-/// The most times that the copies of one packet may be resubmitted, recirculated or cloned.
-const MAX_RETURNS: u32 = 1_000;
-
-/// The most copies that one packet may make through multicast groups and mirror sessions.
-const MAX_COPIES: usize = 100_000;
 
 /// A packet that has left.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -51,118 +44,14 @@ pub enum Trace<'a> {
 #[derive(Clone)]
 pub struct Snapshot(Store);
 
-pub enum Engine {
-    Small(Box<semantics::Engine>),
-    Fast(interp::Engine),
-}
-
-pub struct Unit {
-    architecture: Box<dyn Architecture>,
-    pub core: Core,
-}
-
-pub struct Core {
-    pub engine: Engine,
-    pub externs: Externs,
-    pub variables: Vec<(Name, Slot)>,
-    pub blocks: Vec<BlockId>,
-    pub choices: Vec<Span>,
-    main: Span,
-    words: usize,
-    packets: Packets,
-    /// The first `sent` are this packet's. The others are kept for their buffers.
-    outputs: Vec<Output>,
-    sent: usize,
-    moves_made: Option<BTreeSet<&'static str>>,
-}
-
-impl Unit {
-    pub fn new(
-        program: &Arc<Program>,
-        engine: EngineKind,
-        config: &Config,
-    ) -> Result<Unit, Diagnostic> {
-        let main = program.main.as_ref().ok_or_else(|| {
-            Diagnostic::error(
-                Span::default(),
-                "this program has no `main`, so there is nothing to run",
-            )
-            .with_help("instantiate a package, as in `V1Switch(...) main;`")
-        })?;
-        let (variables, invocations, externs) = (Vec::new(), Vec::new(), Vec::new());
-        let mut builder = Builder {
-            program,
-            main,
-            variables,
-            invocations,
-            externs,
-        };
-        let architecture = crate::arch::load(&mut builder, &config.extensions)?;
-        let (words, calls) = (builder.words(), &builder.invocations);
-        let core = Core {
-            engine: match engine {
-                EngineKind::Fast => Engine::Fast(
-                    interp::Engine::new(program, calls, words).map_err(|reason| {
-                        Diagnostic::error(main.span, reason).with_help("try `--engine small`")
-                    })?,
-                ),
-                _ => {
-                    let options = config.small_step.clone();
-                    Engine::Small(Box::new(semantics::Engine::new(
-                        program.clone(),
-                        calls,
-                        words,
-                        options,
-                    )))
-                }
-            },
-            externs: Externs::new(program, engine, config, &builder.externs),
-            blocks: calls.iter().map(|call| call.block).collect(),
-            variables: builder.variables,
-            choices: Vec::new(),
-            main: main.span,
-            words,
-            packets: Packets::default(),
-            outputs: Vec::new(),
-            sent: 0,
-            moves_made: config.small_step.audit.then(BTreeSet::new),
-        };
-        Ok(Unit { architecture, core })
-    }
-
-    pub fn outputs(&self) -> &[Output] {
-        &self.core.outputs[..self.core.sent]
-    }
-}
-
-impl Core {
-    #[inline]
-    fn store(&mut self) -> &mut Store {
-        match &mut self.engine {
-            Engine::Small(engine) => engine.store(),
-            Engine::Fast(engine) => engine.store(),
-        }
-    }
-
-    pub fn rules_fired(&self) -> Vec<&'static str> {
-        let Engine::Small(engine) = &self.engine else {
-            return Vec::new();
-        };
-        engine
-            .rules_fired()
-            .into_iter()
-            .chain(self.moves_made.iter().flatten().copied())
-            .collect()
-    }
-}
-
 /// What an architecture works with while it processes one packet.
 pub struct Machine<'a, 'o> {
     core: &'a mut Core,
     control: &'a ControlPlane,
     observer: Option<&'o mut dyn FnMut(Trace)>,
-    returns: u32,
-    copies: usize,
+    /// Whether nobody wants to know of moves and blocks: no trace, no audit, and no other engine.
+    is_unwatched: bool,
+    costs: Costs,
 }
 
 impl<'a, 'o> Machine<'a, 'o> {
@@ -170,27 +59,32 @@ impl<'a, 'o> Machine<'a, 'o> {
     pub(crate) fn process(
         unit: &'a mut Unit,
         control: &'a ControlPlane,
-        input: Input,
+        input: &Input,
         observer: Option<&'o mut dyn FnMut(Trace)>,
     ) -> Result<(), Box<Fault>> {
         let core = &mut unit.core;
         core.sent = 0;
         core.choices.clear();
+        if let Engine::Small(engine) = &mut core.engine {
+            engine.start_packet();
+        }
         core.externs.world.start_packet(input.time);
         core.packets.input.clear();
         core.packets.input.bytes.extend_from_slice(input.bytes);
         core.packets.input.len = input.bytes.len() * 8;
         let mut machine = Machine {
+            is_unwatched: observer.is_none()
+                && core.moves_made.is_none()
+                && core.externs.world.log.is_none(),
             core,
             control,
             observer,
-            returns: 0,
-            copies: 0,
+            costs: Costs::default(),
         };
         let detail = || format!("{} bytes arrive on port {}", input.bytes.len(), input.port);
         machine.announce(&ARCH_RECEIVE, None, Some((input.port, input.bytes)), detail);
         machine.rewind();
-        unit.architecture.process(input, &mut machine)
+        unit.architecture.process(*input, &mut machine)
     }
 
     #[inline]
@@ -201,6 +95,9 @@ impl<'a, 'o> Machine<'a, 'o> {
         packet: Option<(u32, &[u8])>,
         detail: impl FnOnce() -> String,
     ) {
+        if self.is_unwatched {
+            return;
+        }
         if let Some(moves) = &mut self.core.moves_made {
             moves.insert(rule.name);
         }
@@ -232,14 +129,8 @@ impl<'a, 'o> Machine<'a, 'o> {
         detail: impl FnOnce() -> String,
     ) -> Result<(), Box<Fault>> {
         self.note(rule, detail);
-        self.returns += 1;
-        if self.returns > MAX_RETURNS {
-            let message = format!(
-                "the packet was resubmitted, recirculated or cloned more than {MAX_RETURNS} times"
-            );
-            return Err(Fault::new(FaultKind::Program, self.core.main, message));
-        }
-        Ok(())
+        self.costs.returns += 1;
+        self.pay_for_copies(1)
     }
 
     /// The copies that a multicast group makes.
@@ -261,17 +152,49 @@ impl<'a, 'o> Machine<'a, 'o> {
     }
 
     fn count_copies(&mut self, replicas: Vec<Replica>) -> Result<Vec<Replica>, Box<Fault>> {
-        self.copies += replicas.len();
-        if self.copies > MAX_COPIES {
-            let message = format!("the packet made more than {MAX_COPIES} copies");
-            return Err(Fault::new(FaultKind::Program, self.core.main, message));
-        }
+        self.costs.copies += replicas.len() as u64;
+        self.pay_for_copies(replicas.len())?;
         Ok(replicas)
     }
 
+    fn pay_for_copies(&mut self, copies: usize) -> Result<(), Box<Fault>> {
+        let each = self.core.packets.input.bytes.len() + 8 * self.core.words;
+        self.costs.bytes += copies as u64 * each as u64;
+        self.check_costs()
+    }
+
+    #[cold]
+    fn check_costs(&self) -> Result<(), Box<Fault>> {
+        match self.costs.excess() {
+            Some(message) => Err(Fault::new(FaultKind::Program, self.core.main, message)),
+            None => Ok(()),
+        }
+    }
+
     /// Runs a block.
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, stage: Stage) -> Result<Outcome, Box<Fault>> {
+        let core = &mut *self.core;
+        let (outcome, rounds) = match &mut core.engine {
+            Engine::Fast(engine) if self.is_unwatched => {
+                core.externs.world.start_block();
+                let (store, packets) = (&mut core.store, &mut core.packets);
+                (
+                    engine.run(stage.0, store, packets, &mut core.externs)?,
+                    engine.rounds(),
+                )
+            }
+            _ => (self.run_watched(stage)?, self.core.engine.rounds()),
+        };
+        self.costs.rounds += u64::from(rounds);
+        if self.costs.has_done_too_much() {
+            self.check_costs()?;
+        }
+        Ok(outcome)
+    }
+
+    #[inline(never)]
+    fn run_watched(&mut self, stage: Stage) -> Result<Outcome, Box<Fault>> {
         let block = self.core.blocks[stage.0];
         let program = &self.control.program;
         self.announce(&ARCH_BLOCK, Some(block), None, || {
@@ -287,6 +210,7 @@ impl<'a, 'o> Machine<'a, 'o> {
         });
         let Core {
             engine,
+            store,
             externs,
             packets,
             choices,
@@ -294,7 +218,7 @@ impl<'a, 'o> Machine<'a, 'o> {
         } = &mut *self.core;
         externs.world.start_block();
         let outcome = match (engine, &mut self.observer) {
-            (Engine::Fast(engine), _) => engine.run(stage.0, packets, externs)?,
+            (Engine::Fast(engine), _) => engine.run(stage.0, store, packets, externs)?,
             (Engine::Small(engine), observer) => {
                 let is_observed = observer.is_some();
                 let mut forward = |step: &Rc<Derivation>| {
@@ -304,6 +228,7 @@ impl<'a, 'o> Machine<'a, 'o> {
                 };
                 let outcome = engine.run(
                     stage.0,
+                    store,
                     packets,
                     externs,
                     is_observed.then_some(&mut forward),
@@ -322,7 +247,9 @@ impl<'a, 'o> Machine<'a, 'o> {
     fn log_block(&mut self, block: BlockId, outcome: Outcome) {
         let (words, cursor) = (self.snapshot().0.words, self.core.packets.cursor);
         let emitted = self.core.packets.output.bytes.clone();
+        let rounds = self.core.engine.rounds();
         self.core.externs.world.record(|| Record::Block {
+            rounds,
             block,
             outcome,
             words,
@@ -332,9 +259,9 @@ impl<'a, 'o> Machine<'a, 'o> {
     }
 
     /// The low 64 bits of a variable that decides where the packet goes.
-    #[inline]
+    #[inline(always)]
     pub fn get(&mut self, slot: &Slot) -> u64 {
-        let store = self.core.store();
+        let store = &mut self.core.store;
         let (word, is_open) = (
             store.words[slot.offset],
             store
@@ -349,9 +276,9 @@ impl<'a, 'o> Machine<'a, 'o> {
     }
 
     /// Sets a number, a boolean, an enum or an error.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, slot: &Slot, number: u64) {
-        let store = self.core.store();
+        let store = &mut self.core.store;
         slot.write(&mut store.words, &mut store.unspecified, number, false);
     }
 
@@ -370,16 +297,16 @@ impl<'a, 'o> Machine<'a, 'o> {
     }
 
     /// Sets a value that another implementation would have otherwise, such as a timestamp.
-    #[inline]
+    #[inline(always)]
     pub fn set_unspecified(&mut self, slot: &Slot, number: u64) {
-        let store = self.core.store();
+        let store = &mut self.core.store;
         slot.write(&mut store.words, &mut store.unspecified, number, true);
     }
 
     /// Sets a variable to zero, with its headers invalid.
     #[inline]
     pub fn clear(&mut self, slot: &Slot) {
-        let store = self.core.store();
+        let store = &mut self.core.store;
         store.words[slot.range()].fill(0);
         if let Some(masks) = store.unspecified.get_mut(slot.range()) {
             masks.fill(0);
@@ -389,14 +316,14 @@ impl<'a, 'o> Machine<'a, 'o> {
     /// Gives a variable the value of one that is declared but not assigned.
     pub fn uninitialise(&mut self, slot: &Slot) {
         self.clear(slot);
-        if let Engine::Small(engine) = &mut self.core.engine {
-            engine.uninitialise(slot.offset, slot.ty());
+        if let Engine::Small(_) = self.core.engine {
+            semantics::Engine::uninitialise(&mut self.core.store, slot.offset, slot.ty());
         }
     }
 
     pub fn snapshot(&mut self) -> Snapshot {
         let words = self.core.words;
-        let store = self.core.store();
+        let store = &mut self.core.store;
         let first = |all: &[u64]| all[..words.min(all.len())].to_vec();
         Snapshot(Store {
             words: first(&store.words),
@@ -406,7 +333,7 @@ impl<'a, 'o> Machine<'a, 'o> {
 
     /// Gives `to` the value that `from` has in a snapshot.
     pub fn restore(&mut self, snapshot: &Snapshot, from: &Slot, to: &Slot) {
-        let (store, len) = (self.core.store(), from.len.min(to.len));
+        let (store, len) = (&mut self.core.store, from.len.min(to.len));
         store.words[to.offset..][..len].copy_from_slice(&snapshot.0.words[from.offset..][..len]);
         if !store.unspecified.is_empty() {
             store.unspecified[to.offset..][..len]
@@ -458,7 +385,8 @@ impl<'a, 'o> Machine<'a, 'o> {
         std::mem::swap(&mut output.unspecified, &mut packet.unspecified);
         packet.clear();
         core.sent += 1;
-        if self.observer.is_some() || core.moves_made.is_some() {
+        self.costs.bytes += output.bytes.len() as u64;
+        if !self.is_unwatched {
             let bytes = output.bytes.clone();
             self.announce(&ARCH_SEND, None, Some((port, &bytes)), || {
                 format!("{} bytes leave on port {port}", bytes.len())

@@ -72,8 +72,23 @@ impl Slot {
     }
 
     /// Writes a number, cut to the width. `unspecified` may be empty.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(
+        &self,
+        words: &mut [u64],
+        unspecified: &mut [u64],
+        number: u64,
+        is_open: bool,
+    ) {
+        if self.len == 1 && unspecified.is_empty() {
+            words[self.offset] = number & self.mask;
+        } else {
+            self.write_in_full(words, unspecified, number, is_open);
+        }
+    }
+
+    #[cold]
+    fn write_in_full(
         &self,
         words: &mut [u64],
         unspecified: &mut [u64],

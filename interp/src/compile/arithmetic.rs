@@ -6,6 +6,15 @@ use crate::code::{Op, Slot, Word};
 use lang::target::words_for;
 use lang::{BinaryOp, Type, Value, ones};
 
+const MOST_WORDS_UNROLLED: usize = 4;
+
+/// The bits of its `at`th word that a number of this width has.
+fn word_mask(width: u32, at: Slot) -> u64 {
+    u64::MAX
+        .checked_shr(64 - (width - at * 64).min(64))
+        .unwrap_or(0)
+}
+
 impl Number {
     pub fn of(slot: Slot, ty: &Type) -> Number {
         Number {
@@ -43,7 +52,10 @@ impl Compiler<'_> {
         hint: Option<Slot>,
     ) -> Slot {
         let to = hint.unwrap_or_else(|| self.allocate(words_for(width)));
-        let mask = u64::try_from(ones(width.min(64))).unwrap_or(u64::MAX);
+        if a.width.max(b.width).max(width) > 64 && self.word_by_word(operation, a, b, width, to) {
+            return to;
+        }
+        let mask = word_mask(width, 0);
         let word = Word {
             to,
             a: a.slot,
@@ -61,6 +73,8 @@ impl Compiler<'_> {
             Operation::Xor => Some(Op::Xor(word)),
             Operation::ShiftLeft => Some(Op::ShiftLeft(word)),
             Operation::ShiftRight if !a.signed => Some(Op::ShiftRight(word)),
+            Operation::SaturatingAdd if !a.signed => Some(Op::SaturatingAdd(word)),
+            Operation::SaturatingSub if !a.signed => Some(Op::SaturatingSub(word)),
             _ => None,
         };
         self.emit(op.unwrap_or_else(|| {
@@ -73,6 +87,58 @@ impl Compiler<'_> {
             }))
         }));
         to
+    }
+
+    /// Compiles a wide operation as one op for each word of the result, if it can be, and says so.
+    /// They go from the low word up, so `to` may be an operand.
+    fn word_by_word(
+        &mut self,
+        operation: Operation,
+        a: Number,
+        b: Number,
+        width: u32,
+        to: Slot,
+    ) -> bool {
+        let words = 0..words_for(width) as Slot;
+        if words.len() > MOST_WORDS_UNROLLED || a.signed || b.signed {
+            return false;
+        }
+        let zero = self.word(0);
+        let word_of = |number: Number, at: u64| match at < words_for(number.width) as u64 {
+            true => number.slot + at as Slot,
+            false => zero,
+        };
+        let bitwise = |op: fn(Word) -> Op, at: Slot| {
+            op(Word {
+                to: to + at,
+                a: word_of(a, at.into()),
+                b: word_of(b, at.into()),
+                mask: word_mask(width, at),
+            })
+        };
+        let distance = self.known_word(b);
+        for at in words {
+            self.emit(match (operation, distance) {
+                (Operation::And, _) => bitwise(Op::And, at),
+                (Operation::Or, _) => bitwise(Op::Or, at),
+                (Operation::Xor, _) => bitwise(Op::Xor, at),
+                (Operation::ShiftRight, Some(distance)) => Op::Funnel {
+                    to: to + at,
+                    low: word_of(a, distance / 64 + u64::from(at)),
+                    high: word_of(a, distance / 64 + u64::from(at) + 1),
+                    distance: (distance % 64) as u8,
+                    mask: word_mask(width, at),
+                },
+                _ => return false,
+            });
+        }
+        true
+    }
+
+    /// The value of `number`, if it is a constant of one word.
+    fn known_word(&self, number: Number) -> Option<u64> {
+        let word = self.memory[number.slot as usize];
+        (self.constants.get(&word) == Some(&number.slot)).then_some(word)
     }
 
     /// An operator that gives a number.

@@ -4,7 +4,7 @@ use super::expressions::has_effects;
 use super::places::{Address, Place};
 use super::{Compiler, Routine};
 use crate::arith::Number;
-use crate::code::{Label, Op, Slot};
+use crate::code::{EntryPoint, Label, Op, Slot};
 use crate::table::{Action, Table};
 use lang::target::Invocation;
 use lang::{Arg, BlockBody, Callee, Direction, Expr, ExprKind, Param, TableAction, TableId};
@@ -32,6 +32,9 @@ impl Compiler<'_> {
             self.emit(Op::Return);
         }
         (0..program.tables.len()).for_each(|at| self.table(TableId(at)));
+        for table in &self.wanted_results {
+            self.code.tables[table.0].result = Some(self.tables[table.0].result);
+        }
     }
 
     fn declare_routines(&mut self) {
@@ -67,7 +70,6 @@ impl Compiler<'_> {
         });
         for Invocation { block, args } in invocations {
             let (start, params) = (self.label(), &program[*block].params);
-            self.code.entries.push((start, program[*block].span));
             self.mark(start);
             let is_alike = |other: &Invocation| other.block != *block || other.args == *args;
             let is_in_place = !called.contains(block) && invocations.iter().all(is_alike);
@@ -85,17 +87,17 @@ impl Compiler<'_> {
                     outputs.push((Place::at(Address::fixed(arg as Slot), &var.ty), slot));
                 }
             }
-            if !is_in_place {
-                self.call_routine(self.blocks[block.0], 0, &outputs);
-                self.emit(Op::Return);
-            } else if self.code.ops.len() as u32 > self.labels[start as usize] {
+            if is_in_place {
                 self.emit(Op::Jump(self.blocks[block.0]));
             } else {
-                self.code.entries.pop();
-                self.code
-                    .entries
-                    .push((self.blocks[block.0], program[*block].span));
+                self.call_routine(self.blocks[block.0], 0, &outputs);
+                self.emit(Op::Return);
             }
+            self.code.entries.push(EntryPoint {
+                start,
+                block: program[*block].span,
+                is_empty: false,
+            });
         }
     }
 
@@ -263,7 +265,7 @@ impl Compiler<'_> {
                 .map(|(key, slot)| Number::of(*slot, &key.expr.ty))
                 .collect(),
             selectors,
-            result: self.tables[id.0].result,
+            result: None,
             actions: declared
                 .actions
                 .iter()
@@ -295,14 +297,11 @@ impl Compiler<'_> {
             .data_params()
             .map(|(_, var)| var.ty.clone())
             .collect();
-        let start = function
-            .data_params()
-            .next()
-            .map_or(0, |(_, var)| self.variable(var)) as usize;
-        let data = start..start + data_types.iter().map(lang::Type::words).sum::<usize>();
+        let first = function.data_params().next();
         Action {
             code,
-            data,
+            data: first.map_or(0, |(_, var)| self.variable(var)),
+            data_words: data_types.iter().map(lang::Type::words).sum::<usize>() as u32,
             data_types,
         }
     }

@@ -111,7 +111,10 @@ impl Compiler<'_> {
                 to
             }
             ExprKind::Call(callee, args) => self.call(callee, args),
-            ExprKind::ApplyTable(table) => self.apply_table(*table),
+            ExprKind::ApplyTable(table) => {
+                self.wanted_results.insert(*table);
+                self.apply_table(*table)
+            }
             ExprKind::Lookahead => {
                 let (to, varbit_width) = (destination(self), self.word(0));
                 let extractor = Box::new(Extractor::new(&expr.ty));
@@ -147,23 +150,14 @@ impl Compiler<'_> {
     /// Builds a record or an array in `to`, which none of its parts may read.
     pub(super) fn composite(&mut self, ty: &Type, parts: &[(usize, Expr)], to: Slot) {
         let slots = self.values(&parts.iter().map(|(_, part)| part).collect::<Vec<_>>());
-        let first_word = if let Type::Array { size, .. } = ty {
-            *size
-        } else {
-            1
-        };
-        let mut from = vec![self.word(first_word.into()); ty.words()];
-        let layout = ty.parts();
-        for ((position, part), slot) in parts.iter().zip(slots) {
-            let words = &mut from[layout[*position].0..][..part.ty.words()];
-            words
-                .iter_mut()
-                .zip(slot..)
-                .for_each(|(word, slot)| *word = slot);
+        match ty {
+            Type::Array { size, .. } => self.set(to, u64::from(*size)),
+            _ if ty.is(RecordKind::Header) => self.set(to, 1),
+            _ => {}
         }
-        self.emit(Op::Gather {
-            to,
-            from: from.into(),
-        });
+        let layout = ty.parts();
+        for ((position, part), from) in parts.iter().zip(slots) {
+            self.copy(to + layout[*position].0 as Slot, from, part.ty.words());
+        }
     }
 }

@@ -14,13 +14,16 @@ mod statements;
 #[cfg(test)]
 mod tests;
 
-use crate::code::{Code, Errors, Label, Op, Slot};
+use crate::code::{Code, Errors, Label, Move, Op, Slot};
 use lang::target::Invocation;
-use lang::{Callee, ExprKind, Program, StmtKind, Type, Value, Var};
-use std::collections::HashMap;
+use lang::{Callee, ExprKind, Program, StmtKind, TableId, Type, Value, Var};
+use std::collections::{HashMap, HashSet};
 
 /// 256 MiB.
 pub const MAX_WORDS: usize = 1 << 25;
+
+/// Up to here, moving the words one by one is quicker than a call of `memmove`.
+const MOST_WORDS_MOVED: usize = 4;
 
 /// The code, and the first contents of memory, which starts with `reserved` words.
 /// `None` if that would be more than [`MAX_WORDS`].
@@ -42,16 +45,18 @@ pub fn compile(
     let mut compiler = Compiler {
         program,
         code: Code {
-            errors,
+            errors: Box::new(errors),
             ..Code::default()
         },
         memory: vec![0; reserved],
         variables: HashMap::new(),
         constants: HashMap::new(),
         labels: Vec::new(),
+        last_target: 0,
         blocks: Vec::new(),
         functions: Vec::new(),
         tables: Vec::new(),
+        wanted_results: HashSet::new(),
         states: Vec::new(),
         loops: Vec::new(),
         result: 0,
@@ -96,9 +101,13 @@ struct Compiler<'p> {
     constants: HashMap<u64, Slot>,
     /// The position of each label.
     labels: Vec<u32>,
+    /// The last position that has a label. An op there cannot be merged into the one before it.
+    last_target: usize,
     blocks: Vec<Label>,
     functions: Vec<Routine>,
     tables: Vec<Routine>,
+    /// The tables that are applied for their results, and not only for their actions.
+    wanted_results: HashSet<TableId>,
     /// The states of the parser at hand.
     states: Vec<Label>,
     /// The loops around the statement at hand.
@@ -125,7 +134,8 @@ impl Compiler<'_> {
 
     /// Makes `label` stand for the next op.
     fn mark(&mut self, label: Label) {
-        self.labels[label as usize] = self.code.ops.len() as u32;
+        self.last_target = self.code.ops.len();
+        self.labels[label as usize] = self.last_target as u32;
     }
 
     fn allocate(&mut self, words: usize) -> Slot {
@@ -166,14 +176,30 @@ impl Compiler<'_> {
 
     fn copy(&mut self, to: Slot, from: Slot, words: usize) {
         match words {
-            0 => {}
             _ if to == from => {}
-            1 => self.emit(Op::Move { to, from }),
+            ..=MOST_WORDS_MOVED => (0..words as Slot).for_each(|at| {
+                self.move_word(Move {
+                    to: to + at,
+                    from: from + at,
+                })
+            }),
             _ => self.emit(Op::Copy {
                 to,
                 from,
                 len: words as u32,
             }),
+        }
+    }
+
+    /// Moves in a row share an op, whose last move is repeated until there are three.
+    fn move_word(&mut self, new: Move) {
+        match &mut self.code.ops[self.last_target..] {
+            [.., Op::Moves([_, second, third])] if second == third => *third = new,
+            [.., last] => match *last {
+                Op::Move(first) => *last = Op::Moves([first, new, new]),
+                _ => self.emit(Op::Move(new)),
+            },
+            [] => self.emit(Op::Move(new)),
         }
     }
 
@@ -197,10 +223,9 @@ impl Compiler<'_> {
     fn finish(mut self) -> (Code, Vec<u64>) {
         let position = |label: Label| self.labels[label as usize];
         self.code.ops.iter_mut().for_each(|op| op.resolve(position));
-        self.code
-            .entries
-            .iter_mut()
-            .for_each(|(start, _)| *start = position(*start));
+        for entry in &mut self.code.entries {
+            entry.start = position(entry.start);
+        }
         let actions = self
             .code
             .tables

@@ -2,9 +2,9 @@
 
 use super::Compiler;
 use super::expressions::has_effects;
-use super::places::{Address, Place};
+use super::places::{Address, Place, shape};
 use crate::arith::{Number, Operation};
-use crate::code::{Label, Op, Slot, ValueSet};
+use crate::code::{Label, Op, Slot, Test, ValueSet};
 use crate::extract::Extractor;
 use crate::index::Index;
 use lang::{Expr, ExprKind, Keyset, NextState, ParserState, SelectCase, Set, Type, ValueSetId};
@@ -46,6 +46,18 @@ impl Compiler<'_> {
         target: Option<&Expr>,
         varbit_width: Option<&Expr>,
     ) {
+        let extractor = Box::new(Extractor::new(ty));
+        if let (Some(ExprKind::Next(stack)), None) = (target.map(|it| &it.kind), varbit_width)
+            && is_in_fixed_place(stack)
+        {
+            let ((size, stride), stack) = (shape(&stack.ty), self.address(stack, true).base);
+            return self.emit(Op::ExtractNext {
+                stack,
+                size,
+                stride,
+                extractor,
+            });
+        }
         let mut advancing = None;
         let place = target.map(|target| self.extract_target(target, &mut advancing));
         let varbit_width = varbit_width.map_or(self.word(0), |width| self.value(width));
@@ -53,7 +65,6 @@ impl Compiler<'_> {
             .as_ref()
             .and_then(Place::plain)
             .unwrap_or_else(|| self.temporary(ty));
-        let extractor = Box::new(Extractor::new(ty));
         self.emit(Op::Extract {
             to,
             varbit_width,
@@ -74,9 +85,10 @@ impl Compiler<'_> {
         match &target.kind {
             ExprKind::Next(stack) => {
                 let start = self.address(stack, true);
-                let (address, index) = self.stack_element(start, &stack.ty, 0);
+                let (index, next_index) = (self.allocate(1), self.load(start, 1, None));
+                self.copy(index, next_index, 1);
                 *advancing = Some((start, index));
-                Place::at(address, &target.ty)
+                Place::at(self.stack_element(start, &stack.ty, 0), &target.ty)
             }
             ExprKind::Field(record, at) => match self.extract_target(record, advancing) {
                 Place::Words { address, .. } => Place::field(address, &record.ty, *at),
@@ -100,6 +112,14 @@ impl Compiler<'_> {
             .zip(keys.iter().map(|key| &key.ty))
             .collect();
         for case in cases {
+            if let (&[(a, ty)], Keyset::Product(sets), NextState::State(state)) =
+                (&keys[..], &case.keyset, case.next)
+                && let ([Set::Single(value)], 1) = (&sets[..], ty.words())
+            {
+                let (b, to) = (self.value(value), self.states[state]);
+                self.emit(Op::RoundIfEqual(Test { a, b, to }));
+                continue;
+            }
             let mismatch = self.label();
             match &case.keyset {
                 Keyset::Product(sets) => self.jump_unless_in_product(&keys, sets, mismatch),
@@ -159,5 +179,13 @@ impl Compiler<'_> {
                 index: Index::Empty,
             });
         }
+    }
+}
+
+/// Whether `lvalue` is a variable or a field of one, however deep.
+fn is_in_fixed_place(lvalue: &Expr) -> bool {
+    match &lvalue.kind {
+        ExprKind::Field(record, _) => is_in_fixed_place(record),
+        kind => matches!(kind, ExprKind::Var(_)),
     }
 }

@@ -121,7 +121,6 @@ impl Compiler<'_> {
                     &stack.ty,
                     matches!(expr.kind, ExprKind::Last(_)).into(),
                 )
-                .0
             }
             _ => Address::fixed(self.value(expr)),
         }
@@ -145,22 +144,17 @@ impl Compiler<'_> {
         self.offset(start, index, size, stride)
     }
 
-    /// The element `back` before `nextIndex`, and a slot with its index.
-    pub(super) fn stack_element(
-        &mut self,
-        start: Address,
-        stack: &Type,
-        back: u32,
-    ) -> (Address, Slot) {
-        let ((size, stride), index) = (shape(stack), self.allocate(1));
-        let next_index = self.load(start, 1, None);
-        self.emit(Op::StackIndex {
-            to: index,
+    /// The element `back` before `nextIndex`.
+    pub(super) fn stack_element(&mut self, start: Address, stack: &Type, back: u32) -> Address {
+        let ((size, stride), next_index) = (shape(stack), self.load(start, 1, None));
+        self.element_address(start, |to, within| Op::StackOffset {
+            to,
+            within,
             next_index,
             back,
             size,
-        });
-        (self.offset(start, index, size, stride), index)
+            stride,
+        })
     }
 
     pub(super) fn offset(
@@ -170,14 +164,19 @@ impl Compiler<'_> {
         size: u32,
         stride: u32,
     ) -> Address {
-        let (to, within) = (self.allocate(1), start.offset.unwrap_or(self.word(0)));
-        self.emit(Op::Offset {
+        self.element_address(start, |to, within| Op::Offset {
             to,
             within,
             index,
             size,
             stride,
-        });
+        })
+    }
+
+    /// `op` is given a slot for the element's offset, and one with the offset of its array.
+    fn element_address(&mut self, start: Address, op: impl FnOnce(Slot, Slot) -> Op) -> Address {
+        let (to, within) = (self.allocate(1), start.offset.unwrap_or(self.word(0)));
+        self.emit(op(to, within));
         Address {
             base: start.base + 1,
             offset: Some(to),

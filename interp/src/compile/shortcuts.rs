@@ -10,6 +10,7 @@ pub fn take_shortcuts(code: &mut Code) {
             Op::Jump(to) => match ops[to as usize] {
                 Op::Return => Op::Return,
                 Op::Jump(further) => Op::Jump(further),
+                Op::Round(further) => Op::Round(further),
                 _ => continue,
             },
             Op::Call {
@@ -22,5 +23,11 @@ pub fn take_shortcuts(code: &mut Code) {
             },
             _ => continue,
         };
+    }
+    for entry in &mut code.entries {
+        if let Op::Jump(to) = code.ops[entry.start as usize] {
+            entry.start = to;
+        }
+        entry.is_empty = matches!(code.ops[entry.start as usize], Op::Return);
     }
 }

@@ -6,7 +6,7 @@ use super::places::{Address, shape};
 use crate::arith::{Number, Operation};
 use crate::code::{Label, Op, Slot, StackShift};
 use lang::target::Packer;
-use lang::{BinaryOp, Expr, RecordKind, Stmt, StmtKind, SwitchCase, Type, Value, Var};
+use lang::{BinaryOp, Expr, ExprKind, RecordKind, Stmt, StmtKind, SwitchCase, Type, Value, Var};
 
 /// Where `continue` and `break` go.
 pub struct Loop {
@@ -31,7 +31,10 @@ impl Compiler<'_> {
             }
             StmtKind::Assign(target, value) => self.assign(target, value),
             StmtKind::CompoundAssign(op, target, value) => self.compound_assign(*op, target, value),
-            StmtKind::Discard(call) => _ = self.value(call),
+            StmtKind::Discard(call) => match call.kind {
+                ExprKind::ApplyTable(table) => _ = self.apply_table(table),
+                _ => _ = self.value(call),
+            },
             StmtKind::Block(stmts) => self.statements(stmts),
             StmtKind::If(condition, then, None) => {
                 let end = self.label();
@@ -104,8 +107,9 @@ impl Compiler<'_> {
                 self.emit(Op::Advance(bits));
             }
             StmtKind::Emit(headers) => {
-                let slot = self.value(headers);
-                self.emit_headers(slot, &headers.ty);
+                let mut found = Vec::new();
+                find_headers(self.value(headers), &headers.ty, &mut found);
+                self.emit(Op::Emit(found.into()));
             }
             StmtKind::Verify(condition, error) => self.verify(condition, error),
             StmtKind::Transition(next) => self.transition(*next),
@@ -165,18 +169,6 @@ impl Compiler<'_> {
             };
             compiler.emit(Op::Shift(Box::new(shift)));
         });
-    }
-
-    fn emit_headers(&mut self, slot: Slot, ty: &Type) {
-        if ty.is(RecordKind::Header) {
-            return self.emit(Op::Emit {
-                header: slot,
-                packer: Box::new(Packer::new(ty)),
-            });
-        }
-        for (offset, part) in ty.parts() {
-            self.emit_headers(slot + offset as Slot, part);
-        }
     }
 
     fn switch(&mut self, subject: &Expr, cases: &[SwitchCase]) {
@@ -258,5 +250,15 @@ impl Compiler<'_> {
             counter.width,
             Some(counter.slot),
         );
+    }
+}
+
+/// The headers in the value at `slot`, in order, each with the way to emit it.
+fn find_headers(slot: Slot, ty: &Type, found: &mut Vec<(Slot, Packer)>) {
+    if ty.is(RecordKind::Header) {
+        return found.push((slot, Packer::new(ty)));
+    }
+    for (offset, part) in ty.parts() {
+        find_headers(slot + offset as Slot, part, found);
     }
 }

@@ -28,7 +28,7 @@ fn listing(program: &Program, invocations: &[Invocation]) -> String {
             format!("{op:?}").chars().take(300).collect::<String>()
         )
     };
-    let starts: Vec<_> = code.entries.iter().map(|(start, _)| start).collect();
+    let starts: Vec<_> = code.entries.iter().map(|entry| entry.start).collect();
     let ops: String = code.ops.iter().enumerate().map(line).collect();
     format!("starts at {starts:?}, {} words\n{ops}", memory.len())
 }

@@ -157,6 +157,7 @@ impl BitVectors {
         }
     }
 
+    #[inline(never)]
     pub fn find(&self, words: &[u64]) -> u32 {
         for (position, block) in self.blocks.iter().enumerate() {
             let candidates = block.bytes.iter().fold(block.all, |rows, byte| {

@@ -65,7 +65,7 @@ impl Hashed {
         })
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn find(&self, words: &[u64]) -> u32 {
         let mut best = NO_ROW;
         for group in &self.groups {

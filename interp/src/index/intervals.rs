@@ -3,9 +3,14 @@
 
 use super::NO_ROW;
 
-pub struct Intervals<Key> {
-    /// The first key of each interval, ascending from 0, and its label.
-    intervals: Vec<(Key, u32)>,
+/// So many intervals are compared with the key at once, without a branch that could be misguessed.
+const GLANCE: usize = 4;
+
+/// For keys of `BYTES` bytes. A look-up is bound by cache misses, so they are stored unpadded.
+pub struct Intervals<const BYTES: usize> {
+    /// The first key of each interval, ascending from 0, and its label. The last is repeated,
+    /// to leave room for a glance.
+    intervals: Vec<([u8; BYTES], u32)>,
     /// For each value of the top bits, the interval that its lowest key is in.
     buckets: Vec<u32>,
     bucket_shift: u32,
@@ -41,7 +46,7 @@ fn boundaries(rows: &[(u128, u128)], all: u128) -> Option<Vec<(u128, u32)>> {
     Some(found)
 }
 
-impl<Key: Copy + Into<u128> + TryFrom<u128>> Intervals<Key> {
+impl<const BYTES: usize> Intervals<BYTES> {
     /// `None` unless the mask of every row is a prefix of `width` bits.
     pub fn new(rows: &[(u128, u128)], labels: &[u32], width: u32) -> Option<Self> {
         let mut found = boundaries(rows, u128::MAX >> (128 - width))?;
@@ -50,7 +55,7 @@ impl<Key: Copy + Into<u128> + TryFrom<u128>> Intervals<Key> {
             .for_each(|(_, row)| *row = *labels.get(*row as usize).unwrap_or(&NO_ROW));
         found.dedup_by_key(|(_, label)| *label);
 
-        let bucket_bits = rows.len().ilog2().clamp(1, width);
+        let bucket_bits = found.len().ilog2().clamp(1, width);
         let bucket_shift = width - bucket_bits;
         let mut interval = 0;
         let bucket = |number: u128| {
@@ -66,11 +71,12 @@ impl<Key: Copy + Into<u128> + TryFrom<u128>> Intervals<Key> {
             .map(bucket)
             .chain([found.len() as u32 - 1])
             .collect();
-        let narrowed = found
-            .into_iter()
-            .map(|(start, label)| Some((start.try_into().ok()?, label)));
+        found.extend([found[found.len() - 1]; GLANCE]);
+        let narrowed = |(start, label): &(u128, u32)| {
+            (std::array::from_fn(|at| start.to_le_bytes()[at]), *label)
+        };
         Some(Intervals {
-            intervals: narrowed.collect::<Option<_>>()?,
+            intervals: found.iter().map(narrowed).collect(),
             buckets,
             bucket_shift,
         })
@@ -78,9 +84,22 @@ impl<Key: Copy + Into<u128> + TryFrom<u128>> Intervals<Key> {
 
     #[inline]
     pub fn find(&self, key: u128) -> u32 {
-        let bucket = (key >> self.bucket_shift) as usize;
-        let near =
-            &self.intervals[self.buckets[bucket] as usize..=self.buckets[bucket + 1] as usize];
-        near[near[1..].partition_point(|(start, _)| (*start).into() <= key)].1
+        let starts_by_key = |(start, _): &([u8; BYTES], u32)| {
+            let mut wide = [0; 16];
+            wide[..BYTES].copy_from_slice(start);
+            u128::from_le_bytes(wide) <= key
+        };
+        let bucket = match BYTES {
+            ..=8 => (key as u64 >> self.bucket_shift) as usize,
+            _ => (key >> self.bucket_shift) as usize,
+        };
+        let first = self.buckets[bucket] as usize;
+        let near = &self.intervals[first..first + GLANCE + 1];
+        let passed = near[1..].iter().filter(|it| starts_by_key(it)).count();
+        if passed < GLANCE {
+            return near[passed].1;
+        }
+        let all = &self.intervals[first..=self.buckets[bucket + 1] as usize];
+        all[all[1..].partition_point(starts_by_key)].1
     }
 }

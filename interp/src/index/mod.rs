@@ -32,13 +32,14 @@ const DIRECT_SLACK: usize = 4;
 const NO_ROW: u32 = u32::MAX;
 
 #[derive(Default)]
+#[repr(u8)]
 pub enum Index {
     #[default]
     Empty,
     Direct(Joined, Vec<u32>),
-    /// Keys of up to 32 bits take a quarter of the memory.
-    NarrowIntervals(Joined, Intervals<u32>),
-    Intervals(Joined, Intervals<u128>),
+    /// Keys of up to 32 bits take less than half the memory.
+    NarrowIntervals(Joined, Intervals<4>),
+    Intervals(Joined, Intervals<16>),
     Hashed(Hashed, Vec<u32>),
     BitVectors(BitVectors, Vec<u32>),
 }
@@ -61,12 +62,14 @@ impl Index {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, words: &[u64]) -> Option<u32> {
         let label = match self {
             Index::Empty => NO_ROW,
-            Index::Direct(joined, labels) => *labels.get(joined.key(words) as usize)?,
-            Index::NarrowIntervals(joined, intervals) => intervals.find(joined.key(words)),
+            Index::Direct(joined, labels) => *labels.get(joined.narrow_key(words) as usize)?,
+            Index::NarrowIntervals(joined, intervals) => {
+                intervals.find(joined.narrow_key(words).into())
+            }
             Index::Intervals(joined, intervals) => intervals.find(joined.key(words)),
             Index::Hashed(hashed, labels) => *labels.get(hashed.find(words) as usize)?,
             Index::BitVectors(vectors, labels) => *labels.get(vectors.find(words) as usize)?,
@@ -158,6 +161,15 @@ impl Joined {
             width += widths[word];
         }
         (width <= 128).then_some(Joined { words, width })
+    }
+
+    /// The key, if it has at most 64 bits.
+    #[inline(always)]
+    fn narrow_key(&self, words: &[u64]) -> u64 {
+        match self.words[..] {
+            [(slot, _)] => words[slot],
+            _ => self.key(words) as u64,
+        }
     }
 
     #[inline]

@@ -3,9 +3,11 @@
 //! Values cross the boundary as 64-bit words, laid out by [`Type::words`](crate::Type::words).
 //! The switch therefore works with offsets that it computes once, whichever engine runs.
 
+mod bit_string;
 mod layout;
 mod packer;
 
+pub use bit_string::BitString;
 pub use layout::*;
 pub use packer::*;
 
@@ -17,6 +19,16 @@ pub struct Store {
     pub words: Vec<u64>,
     /// A mask for each word. Empty under an engine that computes the bits only.
     pub unspecified: Vec<u64>,
+}
+
+impl Store {
+    /// So many words, all zero and specified.
+    pub fn zeros(words: usize) -> Store {
+        Store {
+            words: vec![0; words],
+            unspecified: vec![0; words],
+        }
+    }
 }
 
 /// A part of a [`Store`]: the arguments of an extern call, or the keys of a table.
@@ -33,16 +45,6 @@ pub struct Words<'a> {
 pub struct Invocation {
     pub block: BlockId,
     pub args: Vec<usize>,
-}
-
-/// A sequence of bits, first bit in the top of the first byte.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct BitString {
-    pub bytes: Vec<u8>,
-    /// A mask for each byte, or empty if every bit is specified.
-    pub unspecified: Vec<u8>,
-    /// In bits. The rest of the last byte is zero.
-    pub len: usize,
 }
 
 /// The packet that a parser reads and the one that a deparser writes.
@@ -101,7 +103,16 @@ impl Fault {
         );
         Fault::new(FaultKind::Program, span, message)
     }
+
+    /// A block went past [`MAX_EMITTED_BYTES`].
+    pub fn emitted_too_much(span: Span) -> Box<Fault> {
+        let message = format!("this block emitted more than {MAX_EMITTED_BYTES} bytes");
+        Fault::new(FaultKind::Program, span, message)
+    }
 }
+
+/// The most that `emit` may put in one packet.
+pub const MAX_EMITTED_BYTES: usize = 256 << 10;
 
 /// The most loop iterations, parser transitions and calls of functions, actions and
 /// blocks in one run of a block. Both engines count alike.

@@ -38,8 +38,16 @@ pub fn wire_pieces(ty: &Type, offset: u32, pieces: &mut Vec<Piece>) {
 #[derive(Clone, Debug)]
 pub struct Packer {
     pieces: Vec<Piece>,
-    /// How to build the output 64 bits at a time, if its width is fixed.
-    plan: Option<(Vec<Term>, usize)>,
+    plan: Option<Plan>,
+}
+
+/// How to build output of a fixed width 64 bits at a time.
+#[derive(Clone, Debug)]
+struct Plan {
+    terms: Box<[Term]>,
+    width: usize,
+    /// The bytes of the last chunk that are beyond the width.
+    excess: usize,
 }
 
 /// The bits that one word gives to one 64-bit chunk of the output.
@@ -61,32 +69,32 @@ impl Packer {
         }
     }
 
-    /// Adds the value that starts `words` to the end of `out`.
-    #[inline]
-    pub fn append(&self, words: &[u64], out: &mut BitString) {
-        let Some((terms, width)) = self.plan.as_ref().filter(|_| out.len.is_multiple_of(8)) else {
-            return self.append_piece_by_piece(words, out);
+    /// Adds a value to the end of `out`. `word` gives the word at each offset in it.
+    #[inline(always)]
+    pub fn append(&self, word: impl Fn(u32) -> u64, out: &mut BitString) {
+        let Some(plan) = self.plan.as_ref().filter(|_| out.len.is_multiple_of(8)) else {
+            return self.append_piece_by_piece(word, out);
         };
         let mut chunk = 0;
-        for term in terms {
-            chunk |= words[term.offset as usize].rotate_left(term.rotation.into()) & term.mask;
+        for term in &plan.terms {
+            chunk |= word(term.offset).rotate_left(term.rotation.into()) & term.mask;
             if term.ends_chunk {
                 out.bytes.extend_from_slice(&chunk.to_be_bytes());
                 chunk = 0;
             }
         }
-        out.len += width;
-        out.bytes.truncate(out.len.div_ceil(8));
+        out.len += plan.width;
+        out.bytes.truncate(out.bytes.len() - plan.excess);
     }
 
-    fn append_piece_by_piece(&self, words: &[u64], out: &mut BitString) {
+    #[inline(never)]
+    fn append_piece_by_piece(&self, word: impl Fn(u32) -> u64, out: &mut BitString) {
         for piece in &self.pieces {
             match *piece {
-                Piece::Word { offset, width } => out.push(words[offset as usize], width),
+                Piece::Word { offset, width } => out.push(word(offset), width),
                 Piece::Varbit { offset, .. } => {
-                    for (offset, width) in pattern_pieces(offset + 1, words[offset as usize] as u32)
-                    {
-                        out.push(words[offset as usize], width);
+                    for (offset, width) in pattern_pieces(offset + 1, word(offset) as u32) {
+                        out.push(word(offset), width);
                     }
                 }
             }
@@ -94,7 +102,7 @@ impl Packer {
     }
 }
 
-fn plan(pieces: &[Piece]) -> Option<(Vec<Term>, usize)> {
+fn plan(pieces: &[Piece]) -> Option<Plan> {
     let (mut terms, mut total) = (Vec::<Term>::new(), 0);
     for piece in pieces {
         let Piece::Word { offset, width } = *piece else {
@@ -118,83 +126,9 @@ fn plan(pieces: &[Piece]) -> Option<(Vec<Term>, usize)> {
     if let Some(last) = terms.last_mut() {
         last.ends_chunk = true;
     }
-    Some((terms, total))
-}
-
-impl BitString {
-    pub fn from_bytes(bytes: &[u8]) -> BitString {
-        BitString {
-            bytes: bytes.to_vec(),
-            unspecified: Vec::new(),
-            len: bytes.len() * 8,
-        }
-    }
-
-    pub fn clear(&mut self) {
-        self.bytes.clear();
-        self.unspecified.clear();
-        self.len = 0;
-    }
-
-    /// Keeps at most the first `bytes` bytes.
-    pub fn truncate(&mut self, bytes: usize) {
-        self.bytes.truncate(bytes);
-        self.unspecified.truncate(bytes);
-        self.len = self.len.min(self.bytes.len() * 8);
-    }
-
-    /// Adds the low `width` bits of `word`. This leaves `unspecified` as it is.
-    pub fn push(&mut self, word: u64, mut width: u32) {
-        while width > 0 {
-            if self.len.is_multiple_of(8) {
-                self.bytes.push(0);
-            }
-            let room = 8 - self.len as u32 % 8;
-            let taken = room.min(width);
-            width -= taken;
-            let bits = (word >> width) as u8 & (u8::MAX >> (8 - taken));
-            self.bytes[self.len / 8] |= bits << (room - taken);
-            self.len += taken as usize;
-        }
-    }
-
-    /// Adds the bits of `other` from position `from` on.
-    #[inline]
-    pub fn extend_from(&mut self, other: &BitString, from: usize) {
-        let old_len = self.len;
-        self.len = append_tail(&mut self.bytes, old_len, &other.bytes, from..other.len);
-        if !other.unspecified.is_empty() {
-            self.unspecified.resize(old_len.div_ceil(8), 0);
-            append_tail(
-                &mut self.unspecified,
-                old_len,
-                &other.unspecified,
-                from..other.len,
-            );
-        } else if !self.unspecified.is_empty() {
-            self.unspecified.resize(self.bytes.len(), 0);
-        }
-    }
-}
-
-/// Adds `bits` of `tail`, which run to its end, to the `len` bits of `bytes`. Gives the new length.
-#[inline]
-fn append_tail(
-    bytes: &mut Vec<u8>,
-    len: usize,
-    tail: &[u8],
-    bits: std::ops::Range<usize>,
-) -> usize {
-    if len.is_multiple_of(8) && bits.start.is_multiple_of(8) {
-        bytes.extend_from_slice(&tail[bits.start / 8..]);
-        return len + bits.len();
-    }
-    let mut joined = BitString {
-        bytes: std::mem::take(bytes),
-        unspecified: Vec::new(),
-        len,
-    };
-    bits.for_each(|bit| joined.push(u64::from(tail[bit / 8] >> (7 - bit % 8)), 1));
-    *bytes = joined.bytes;
-    joined.len
+    Some(Plan {
+        terms: terms.into(),
+        width: total,
+        excess: total.next_multiple_of(64) / 8 - total.div_ceil(8),
+    })
 }

@@ -10,6 +10,8 @@ mod stf;
 
 pub use stf::Expectation;
 
+use crate::stf_writer::newer_format;
+use crate::typography_in;
 use lang::{Diagnostic, FileId, Sources, Span, TableId};
 use std::collections::HashMap;
 use switch::control::Refusal;
@@ -37,7 +39,7 @@ pub struct Log {
     /// The answers to `counter_read` and `register_read`.
     pub replies: Vec<String>,
     /// The `check_counter` and `no_packet` lines that did not hold.
-    pub failed_checks: Vec<Diagnostic>,
+    pub(crate) failed_checks: Vec<Diagnostic>,
     /// The `check_counter` lines that hold only if each frame's CRC is counted.
     pub(crate) doubtful_checks: Vec<(Span, String)>,
     pub(crate) expectations: Vec<Expectation>,
@@ -52,6 +54,7 @@ impl Log {
 /// The state of a script that is being played.
 struct Player<'s> {
     switch: &'s mut Switch,
+    text: &'s str,
     log: Log,
     errors: usize,
     /// The line at hand.
@@ -68,7 +71,9 @@ impl Player<'_> {
         }
         if let Err(refusal) = result {
             let mut error = Diagnostic::error(self.span, refusal.reason);
-            error.help = refusal.help;
+            let request = &self.text[self.span.start as usize..self.span.end as usize];
+            let pasted = typography_in(request).map(|what| format!("{what}: write a plain one"));
+            error.help = pasted.or(refusal.help);
             self.log.diagnostics.push(error);
             self.errors += 1;
         }
@@ -115,11 +120,18 @@ impl<'a> Script<'a> {
         let (log, named_entries) = (Log::default(), HashMap::new());
         let mut player = Player {
             switch,
+            text: self.text,
             log,
             errors: 0,
             span: self.span(&self.text[..0]),
             named_entries,
         };
+        if let Some(version) = newer_format(self.text) {
+            player.settle(refusal(format!(
+                "this test is in format {version}, which needs a later p4step"
+            )));
+            return Ok(player.log);
+        }
         if self.text.trim_start().starts_with('{') {
             runtime_json::apply(self, &mut player);
             return Ok(player.log);

@@ -188,10 +188,7 @@ fn e_extern_call(expr: &Expr, state: &State, judge: &mut Judge) -> Option<Step<E
     let signature = &judge.context.program[*call];
     let offsets = signature.offsets();
     let (mut result_at, size) = (offsets[args.len()], signature.words());
-    let mut frame = Store {
-        words: vec![0; size],
-        unspecified: vec![0; size],
-    };
+    let mut frame = Store::zeros(size);
     for arg in args {
         arg.value()?.save(
             &signature.params[arg.param].ty,

@@ -140,13 +140,7 @@ fn member<'e>(
             .filter(|(_, key)| key.is_selector())
     };
     let size = selectors().map(|(key, _)| key.ty().words()).sum();
-    let (mut store, mut at) = (
-        Store {
-            words: vec![0; size],
-            unspecified: vec![0; size],
-        },
-        0,
-    );
+    let (mut store, mut at) = (Store::zeros(size), 0);
     for (key, _) in selectors() {
         key.value()?.save(key.ty(), &mut store, &mut at);
     }

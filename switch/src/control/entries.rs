@@ -1,21 +1,12 @@
-//! Table entries and default actions.
+//! Requests about table entries and default actions.
 
 use super::profiles::{self, Profile};
+use super::rows::{Row, TableState, rank};
 use super::values::{self, KeyMatch};
 use super::{Refusal, refuse};
 use crate::Switch;
-use hashbrown::{DefaultHashBuilder, HashTable};
 use lang::target::Entry;
-use lang::{ActionCall, ActionScope, IBig, Match, Table, TableId};
-use std::collections::BTreeSet;
-use std::hash::BuildHasher;
-
-/// As in BMv2, a handle is a position, under the number of times that it was used before.
-const INDEX_BITS: usize = 24;
-
-pub fn entry_index(handle: usize) -> usize {
-    handle & ((1 << INDEX_BITS) - 1)
-}
+use lang::{ActionCall, ActionScope, IBig, TableId};
 
 /// What an entry or a default does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +38,7 @@ impl Priority {
     }
 
     /// The conventions cannot be compared, so all of one come before all of the other.
-    fn rank(self) -> u64 {
+    pub(super) fn rank(self) -> u64 {
         match self {
             Priority::LargerWins(number) => number.min(MAX_PRIORITY),
             Priority::SmallerWins(number) => 2 * MAX_PRIORITY + 1 - number.min(MAX_PRIORITY),
@@ -79,194 +70,6 @@ impl NewEntry {
     }
 }
 
-pub struct TableState {
-    rows: Vec<Row>,
-    /// The rows whose entries have been deleted.
-    free: BTreeSet<usize>,
-    /// The rows by their keys and rank, to find duplicates. Each has its hash beside it.
-    by_key: HashTable<(u64, usize)>,
-    hasher: DefaultHashBuilder,
-    pub default: ActionCall,
-    default_member: Option<Action>,
-    pub is_stale: bool,
-    has_priorities: bool,
-    /// Whether there have been entries in which the smaller priority wins, and the larger.
-    conventions: [bool; 2],
-}
-
-struct Row {
-    entry: Entry,
-    is_present: bool,
-    is_const: bool,
-    /// A member or a group, from which `entry.calls` is made.
-    indirect: Option<Action>,
-}
-
-fn rank(matches: &[Match], priority: Option<Priority>) -> u64 {
-    let length = |set: &Match| {
-        if let Match::Masked { mask, .. } = set {
-            mask.count_ones() as u64
-        } else {
-            0
-        }
-    };
-    priority.map_or_else(|| matches.iter().map(length).sum(), Priority::rank)
-}
-
-fn source_priority(table: &Table, number: u64) -> Priority {
-    if table.smallest_priority_wins {
-        Priority::SmallerWins(number)
-    } else {
-        Priority::LargerWins(number)
-    }
-}
-
-/// The entries in the source, as they are installed.
-pub fn initial_entries(table: &Table) -> Vec<Entry> {
-    let install = |(handle, entry): (usize, &lang::InitialEntry)| Entry {
-        handle,
-        rank: rank(
-            &entry.matches,
-            entry.priority.map(|number| source_priority(table, number)),
-        ),
-        matches: entry.matches.clone(),
-        priority: entry.priority,
-        calls: vec![entry.call.clone()],
-    };
-    table.entries.iter().enumerate().map(install).collect()
-}
-
-impl TableState {
-    pub fn new(table: &Table) -> TableState {
-        let mut state = TableState {
-            rows: Vec::new(),
-            free: BTreeSet::new(),
-            by_key: HashTable::new(),
-            hasher: DefaultHashBuilder::default(),
-            default: table.default_action.clone(),
-            default_member: None,
-            is_stale: true,
-            has_priorities: table.has_priorities(),
-            conventions: [false; 2],
-        };
-        state.conventions[usize::from(!table.smallest_priority_wins)] = !table.entries.is_empty();
-        for (entry, written) in initial_entries(table).into_iter().zip(&table.entries) {
-            let is_const = written.is_const || table.entries_are_const;
-            state.insert(Row {
-                entry,
-                is_present: true,
-                is_const,
-                indirect: None,
-            });
-        }
-        state
-    }
-
-    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
-        self.rows
-            .iter()
-            .filter(|row| row.is_present)
-            .map(|row| &row.entry)
-    }
-
-    /// Whether an entry or the default refers to a member or a group.
-    pub fn uses(&self, action: &Action) -> bool {
-        let entries = self
-            .rows
-            .iter()
-            .filter(|row| row.is_present)
-            .map(|row| &row.indirect);
-        entries
-            .chain([&self.default_member])
-            .any(|used| used.as_ref() == Some(action))
-    }
-
-    /// Brings the actions that come from `profile` up to date.
-    pub fn refresh(&mut self, table: &Table, profile: Option<&Profile>) {
-        self.is_stale = false;
-        let Some(profile) = profile else { return };
-        for row in self.rows.iter_mut().filter(|row| row.is_present) {
-            if let Some(Ok(calls)) = row
-                .indirect
-                .as_ref()
-                .map(|action| profile.calls(action, table))
-            {
-                row.entry.calls = calls;
-            }
-        }
-        if let Some(Ok(mut calls)) = self
-            .default_member
-            .as_ref()
-            .map(|action| profile.calls(action, table))
-        {
-            self.default = calls.swap_remove(0);
-        }
-    }
-
-    fn hash(hasher: &DefaultHashBuilder, entry: &Entry) -> u64 {
-        hasher.hash_one((&entry.matches, entry.rank))
-    }
-
-    fn duplicate_of(&self, entry: &Entry) -> Option<usize> {
-        let is_same = |(_, at): &(u64, usize)| {
-            let other = &self.rows[*at].entry;
-            other.rank == entry.rank && other.matches == entry.matches
-        };
-        let (_, at) = self.by_key.find(Self::hash(&self.hasher, entry), is_same)?;
-        Some(self.rows[*at].entry.handle)
-    }
-
-    /// Gives the entry its handle.
-    fn insert(&mut self, mut row: Row) -> usize {
-        let hash = Self::hash(&self.hasher, &row.entry);
-        let at = self.free.pop_first().unwrap_or(self.rows.len());
-        let handle = self
-            .rows
-            .get(at)
-            .map_or(at, |old| (old.entry.handle + (1 << INDEX_BITS)) % (1 << 32));
-        row.entry.handle = handle;
-        match self.rows.get_mut(at) {
-            Some(old) => *old = row,
-            None => self.rows.push(row),
-        }
-        self.by_key
-            .insert_unique(hash, (hash, at), |(hash, _)| *hash);
-        handle
-    }
-
-    fn remove(&mut self, at: usize) {
-        if let Ok(found) = self.by_key.find_entry(
-            Self::hash(&self.hasher, &self.rows[at].entry),
-            |(_, row)| *row == at,
-        ) {
-            found.remove();
-        }
-        self.rows[at].is_present = false;
-        self.free.insert(at);
-    }
-
-    fn position(&self, table: &Table, handle: usize) -> Result<usize, Refusal> {
-        match self.rows.get(entry_index(handle)) {
-            Some(row) if row.is_present && row.entry.handle == handle => Ok(entry_index(handle)),
-            _ => refuse!(
-                "the table `{}` has no entry with handle {handle}",
-                table.name
-            ),
-        }
-    }
-
-    fn writable(&self, table: &Table, handle: usize) -> Result<usize, Refusal> {
-        let at = self.position(table, handle)?;
-        if self.rows[at].is_const {
-            refuse!(
-                "entry {handle} of `{}` is const, so it cannot be changed or deleted",
-                table.name
-            );
-        }
-        Ok(at)
-    }
-}
-
 impl Switch {
     /// Adds an entry, and gives its handle.
     pub fn add_entry(&mut self, id: TableId, new: &NewEntry) -> Result<usize, Refusal> {
@@ -290,11 +93,8 @@ impl Switch {
             );
         }
         let check = |(key, given)| values::table_key_set(given, key);
-        let matches = table
-            .match_keys()
-            .zip(&new.keys)
-            .map(check)
-            .collect::<Result<Vec<_>, _>>()?;
+        let sets = table.match_keys().zip(&new.keys).map(check);
+        let matches = values::collect_exactly(new.keys.len(), sets)?;
         let priority = match new.priority {
             _ if !state.has_priorities => None,
             None => refuse!("entries of `{name}` can overlap, so each needs a priority"),
@@ -312,42 +112,26 @@ impl Switch {
             priority: number,
             calls,
         };
-        if let Some(other) = state.duplicate_of(&entry) {
-            let keys = table.show_matches(&entry.matches);
-            refuse!("duplicate key: entry {other} of `{name}` already matches ({keys})");
-        }
-        if state.by_key.len() >> INDEX_BITS > 0 {
-            refuse!("a table holds at most {} entries", 1 << INDEX_BITS);
-        }
+        let handle = self.control.tables[id.0].add(table, Row::new(entry, indirect))?;
+        self.changing(id);
         self.warn_about_addition(id, priority);
-        Ok(self.changing(id).insert(Row {
-            entry,
-            is_present: true,
-            is_const: false,
-            indirect,
-        }))
+        Ok(handle)
     }
 
     fn warn_about_addition(&mut self, id: TableId, priority: Option<Priority>) {
         let (table, state) = (&self.program[id], &mut self.control.tables[id.0]);
-        if table.size == Some(state.by_key.len() as u64) {
-            let size = state.by_key.len();
+        if let Some(size) = table.size.filter(|size| *size == state.len() as u64 - 1) {
             self.control.warnings.push(format!(
                 "the table `{}` has outgrown its size of {size}",
                 table.name
             ));
         }
-        if let Some(priority) = priority {
-            let convention = usize::from(matches!(priority, Priority::LargerWins(_)));
-            if !std::mem::replace(&mut state.conventions[convention], true)
-                && state.conventions == [true; 2]
-            {
-                self.control.warnings.push(format!(
-                    "`{}` now has entries in which the smaller priority wins, and others in which the \
-                     larger does; all of the first kind come before the others",
-                    table.name
-                ));
-            }
+        if priority.is_some_and(|priority| state.starts_mixing(priority)) {
+            self.control.warnings.push(format!(
+                "`{}` now has entries in which the smaller priority wins, and others in which the \
+                 larger does; all of the first kind come before the others",
+                table.name
+            ));
         }
     }
 
@@ -360,7 +144,7 @@ impl Switch {
     ) -> Result<(), Refusal> {
         let at = self.control.tables[id.0].writable(&self.program[id], handle)?;
         let (calls, indirect) = self.calls(id, action, ActionScope::DefaultOnly)?;
-        let row = &mut self.changing(id).rows[at];
+        let row = self.changing(id).row_mut(at);
         (row.entry.calls, row.indirect) = (calls, indirect);
         Ok(())
     }
@@ -382,12 +166,8 @@ impl Switch {
                 self.program[id].name
             );
         }
-        let rows = self.control.tables[id.0]
-            .rows
-            .iter()
-            .filter(|row| row.is_present && !row.is_const);
-        let handles: Vec<usize> = rows.map(|row| row.entry.handle).collect();
-        handles
+        self.control.tables[id.0]
+            .writable_handles()
             .into_iter()
             .try_for_each(|handle| self.delete_entry(id, handle))
     }

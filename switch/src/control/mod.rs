@@ -1,10 +1,12 @@
 //! The control plane. It enforces P4's rules, and a request that it refuses changes nothing.
 
 mod entries;
+mod handles;
 mod names;
 mod objects;
 mod profiles;
 mod replication;
+mod rows;
 mod values;
 
 pub use crate::externs::Rate;
@@ -13,14 +15,14 @@ pub use names::{ObjectKind, find_action, find_key, find_object, find_table, find
 pub use replication::{Mirror, Replica};
 pub use values::KeyMatch;
 
-pub(crate) use entries::{entry_index, initial_entries};
+pub(crate) use rows::{entry_index, initial_entries};
 
 use crate::Switch;
-use crate::machine::{Engine, Unit};
-use entries::TableState;
+use crate::unit::{Engine, Unit};
 use lang::{Match, ObjectId, Program, TableId, ValueSetId};
 use profiles::Profile;
-use std::collections::HashMap;
+use rows::TableState;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::sync::Arc;
 
@@ -64,20 +66,12 @@ macro_rules! refuse {
 }
 use refuse;
 
-/// Puts `item` in the first gap of `list`, or at its end, and gives its position.
-fn store<T>(list: &mut Vec<Option<T>>, item: T) -> usize {
-    let handle = list.iter().position(Option::is_none).unwrap_or(list.len());
-    list.resize_with(list.len().max(handle + 1), || None);
-    list[handle] = Some(item);
-    handle
-}
-
 pub(crate) struct ControlPlane {
     pub program: Arc<Program>,
     pub replication: replication::Replication,
     tables: Vec<TableState>,
     profiles: HashMap<ObjectId, Profile>,
-    value_sets: Vec<Vec<Vec<Match>>>,
+    value_sets: Vec<BTreeSet<Vec<Match>>>,
     /// Whether anything has changed that the engines have not been told.
     is_stale: bool,
     warnings: Vec<String>,
@@ -88,7 +82,7 @@ impl ControlPlane {
         ControlPlane {
             tables: program.tables.iter().map(TableState::new).collect(),
             profiles: HashMap::new(),
-            value_sets: vec![Vec::new(); program.value_sets.len()],
+            value_sets: vec![BTreeSet::new(); program.value_sets.len()],
             replication: Default::default(),
             is_stale: true,
             warnings: Vec::new(),
@@ -125,6 +119,7 @@ impl ControlPlane {
             }
         }
         for (at, elements) in self.value_sets.iter().enumerate() {
+            let elements = &Vec::from_iter(elements.iter().cloned());
             for unit in units.iter_mut() {
                 match &mut unit.core.engine {
                     Engine::Small(engine) => engine.install_value_set(ValueSetId(at), elements),
@@ -162,7 +157,7 @@ impl Switch {
             );
             self.control.warnings.push(warning);
         }
-        elements.push(element);
+        elements.insert(element);
         self.control.is_stale = true;
         Ok(())
     }
@@ -173,14 +168,12 @@ impl Switch {
         element: &[KeyMatch],
     ) -> Result<(), Refusal> {
         let element = values::element(&self.program[set], element)?;
-        let elements = &mut self.control.value_sets[set.0];
-        let Some(position) = elements.iter().position(|other| *other == element) else {
+        if !self.control.value_sets[set.0].remove(&element) {
             refuse!(
                 "the value set `{}` has no such element",
                 self.program[set].name
             );
-        };
-        elements.remove(position);
+        }
         self.control.is_stale = true;
         Ok(())
     }

@@ -1,18 +1,18 @@
 //! Action profiles and selectors: actions that entries share, alone or in groups.
 
 use super::entries::Action;
+use super::handles::Handles;
 use super::names::ObjectKind;
-use super::{Refusal, refuse, store, values};
+use super::{Refusal, refuse, values};
 use crate::Switch;
 use crate::externs::table_objects;
 use lang::{ActionCall, ActionScope, FunctionId, IBig, ObjectId, Program, Table, TableId, Value};
 use std::collections::BTreeSet;
 
-/// Handles are positions. A deleted member or group leaves a gap, which the next one fills.
 #[derive(Default)]
 pub struct Profile {
-    members: Vec<Option<(FunctionId, Vec<Value>)>>,
-    groups: Vec<Option<BTreeSet<usize>>>,
+    members: Handles<(FunctionId, Vec<Value>)>,
+    groups: Handles<BTreeSet<usize>>,
 }
 
 pub fn of_table(program: &Program, table: TableId) -> Option<ObjectId> {
@@ -23,12 +23,12 @@ pub fn of_table(program: &Program, table: TableId) -> Option<ObjectId> {
 
 impl Profile {
     fn member(&self, handle: usize) -> Result<&(FunctionId, Vec<Value>), Refusal> {
-        let member = self.members.get(handle).and_then(Option::as_ref);
+        let member = self.members.get(handle);
         member.ok_or_else(|| Refusal::new(format!("there is no member with handle {handle}")))
     }
 
     fn group(&self, handle: usize) -> Result<&BTreeSet<usize>, Refusal> {
-        let group = self.groups.get(handle).and_then(Option::as_ref);
+        let group = self.groups.get(handle);
         group.ok_or_else(|| Refusal::new(format!("there is no group with handle {handle}")))
     }
 
@@ -117,10 +117,12 @@ impl Switch {
         );
         let profile = self.changing_profile(id);
         let Some(handle) = replaced else {
-            return Ok(store(&mut profile.members, member));
+            return Ok(profile.members.add(member));
         };
         profile.member(handle)?;
-        profile.members[handle] = Some(member);
+        if let Some(old) = profile.members.get_mut(handle) {
+            *old = member;
+        }
         Ok(handle)
     }
 
@@ -128,16 +130,10 @@ impl Switch {
         let is_used = self.is_used(id, &Action::Member(member));
         let profile = self.changing_profile(id);
         profile.member(member)?;
-        if is_used
-            || profile
-                .groups
-                .iter()
-                .flatten()
-                .any(|group| group.contains(&member))
-        {
+        if is_used || profile.groups.iter().any(|group| group.contains(&member)) {
             refuse!("member {member} is still used by an entry or a group");
         }
-        profile.members[member] = None;
+        profile.members.remove(member);
         Ok(())
     }
 
@@ -152,10 +148,7 @@ impl Switch {
                 self.program[id].name
             );
         }
-        Ok(store(
-            &mut self.changing_profile(id).groups,
-            BTreeSet::new(),
-        ))
+        Ok(self.changing_profile(id).groups.add(BTreeSet::new()))
     }
 
     pub fn delete_group(&mut self, id: ObjectId, group: usize) -> Result<(), Refusal> {
@@ -164,7 +157,7 @@ impl Switch {
         }
         let profile = self.changing_profile(id);
         profile.group(group)?;
-        profile.groups[group] = None;
+        profile.groups.remove(group);
         Ok(())
     }
 
@@ -176,19 +169,22 @@ impl Switch {
         group: usize,
         is_in: bool,
     ) -> Result<(), Refusal> {
-        let is_used = self.is_used(id, &Action::Group(group));
         let profile = self.changing_profile(id);
         profile.member(member)?;
-        let mut members = profile.group(group)?.clone();
-        match is_in {
-            true if !members.insert(member) => {
-                refuse!("member {member} is in group {group} already")
-            }
-            false if !members.remove(&member) => refuse!("member {member} is not in group {group}"),
-            _ if members.is_empty() && is_used => {
+        let members = profile.group(group)?;
+        let (was_in, is_last) = (members.contains(&member), members.len() == 1);
+        match (is_in, was_in) {
+            (true, true) => refuse!("member {member} is in group {group} already"),
+            (false, false) => refuse!("member {member} is not in group {group}"),
+            (false, true) if is_last && self.is_used(id, &Action::Group(group)) => {
                 refuse!("an entry uses group {group}, so it must keep a member")
             }
-            _ => profile.groups[group] = Some(members),
+            _ => {}
+        }
+        match self.changing_profile(id).groups.get_mut(group) {
+            Some(members) if is_in => _ = members.insert(member),
+            Some(members) => _ = members.remove(&member),
+            None => {}
         }
         Ok(())
     }

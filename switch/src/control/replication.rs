@@ -1,5 +1,6 @@
 //! Multicast groups and mirror sessions.
 
+use super::handles::Handles;
 use super::{Refusal, refuse};
 use crate::Switch;
 use std::collections::BTreeMap;
@@ -31,7 +32,7 @@ pub enum Mirror {
 #[derive(Default)]
 pub struct Replication {
     groups: BTreeMap<u64, Vec<usize>>,
-    nodes: Vec<Option<Node>>,
+    nodes: Handles<Node>,
     sessions: BTreeMap<u64, Mirror>,
 }
 
@@ -49,7 +50,7 @@ impl Replication {
             .get(&group)
             .into_iter()
             .flatten()
-            .flat_map(|node| &self.nodes[*node]);
+            .filter_map(|node| self.nodes.get(*node));
         nodes
             .flat_map(|node| {
                 node.ports
@@ -68,7 +69,7 @@ impl Replication {
     }
 
     fn node(&mut self, handle: usize) -> Result<&mut Node, Refusal> {
-        let node = self.nodes.get_mut(handle).and_then(Option::as_mut);
+        let node = self.nodes.get_mut(handle);
         node.ok_or_else(|| Refusal::new(format!("there is no multicast node with handle {handle}")))
     }
 
@@ -116,7 +117,7 @@ impl Switch {
             ports: port_set(ports),
             group: None,
         };
-        super::store(&mut self.control.replication.nodes, node)
+        self.control.replication.nodes.add(node)
     }
 
     pub fn update_multicast_node(&mut self, node: usize, ports: &[u32]) -> Result<(), Refusal> {
@@ -128,7 +129,7 @@ impl Switch {
         if let Some(group) = self.control.replication.node(node)?.group {
             self.dissociate_node(group, node)?;
         }
-        self.control.replication.nodes[node] = None;
+        self.control.replication.nodes.remove(node);
         Ok(())
     }
 

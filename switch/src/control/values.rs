@@ -148,5 +148,17 @@ pub fn action_data(
             _ => refuse!("`{}` has no member number {number}", var.ty),
         }
     };
-    action.data_params().zip(numbers).map(datum).collect()
+    collect_exactly(numbers.len(), action.data_params().zip(numbers).map(datum))
+}
+
+/// Like `collect`, which would leave room for four items in each of a million entries.
+pub fn collect_exactly<T>(
+    len: usize,
+    items: impl Iterator<Item = Result<T, Refusal>>,
+) -> Result<Vec<T>, Refusal> {
+    let mut all = Vec::with_capacity(len);
+    for item in items {
+        all.push(item?);
+    }
+    Ok(all)
 }

@@ -3,6 +3,9 @@
 /// About this many words make a page.
 const PAGE_WORDS: usize = 1024;
 
+/// In a larger array each cell is a page, since a hash would scatter its writes over them all.
+const MOST_PAGED_WORDS: u64 = 1 << 24;
+
 /// Pages up to here are found by position; a larger array keeps the others in a map.
 const NEAR_PAGES: u64 = 1 << 16;
 
@@ -17,7 +20,10 @@ pub struct Cells {
 impl Cells {
     /// `size` cells, each of which starts as `initial`.
     pub fn new(size: u64, initial: Vec<u64>) -> Cells {
-        let page_bits = (PAGE_WORDS / initial.len().max(1)).max(1).ilog2();
+        let page_bits = match size.saturating_mul(initial.len() as u64) {
+            ..=MOST_PAGED_WORDS => (PAGE_WORDS / initial.len().max(1)).max(1).ilog2(),
+            _ => 0,
+        };
         Cells {
             size,
             initial,
@@ -33,33 +39,40 @@ impl Cells {
         start..start + self.initial.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: u64) -> Option<&[u64]> {
-        let page = match index >> self.page_bits {
-            near @ ..NEAR_PAGES => self.near.get(near as usize).and_then(Option::as_ref),
-            far => self.far.get(&far),
-        };
-        (index < self.size)
-            .then(|| page.map_or(&self.initial[..], |page| &page[self.within_page(index)]))
+        match self.near.get((index >> self.page_bits) as usize) {
+            _ if index >= self.size => None,
+            Some(Some(page)) => Some(&page[self.within_page(index)]),
+            _ => Some(self.get_far(index)),
+        }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn get_far(&self, index: u64) -> &[u64] {
+        let page = self.far.get(&(index >> self.page_bits));
+        page.map_or(&self.initial, |page| &page[self.within_page(index)])
+    }
+
+    #[inline(always)]
     pub fn get_mut(&mut self, index: u64) -> Option<&mut [u64]> {
-        if index >= self.size {
-            return None;
+        let (page, within) = (index >> self.page_bits, self.within_page(index));
+        match self.near.get(page as usize) {
+            _ if index >= self.size => None,
+            Some(Some(_)) => Some(&mut self.near[page as usize].as_mut()?[within]),
+            _ => Some(&mut self.new_or_far_page(page)[within]),
         }
-        let within = self.within_page(index);
+    }
+
+    #[inline(never)]
+    fn new_or_far_page(&mut self, page: u64) -> &mut [u64] {
         let fresh = || self.initial.repeat(1 << self.page_bits).into();
-        let page = match index >> self.page_bits {
-            near @ ..NEAR_PAGES => {
-                if self.near.len() <= near as usize {
-                    self.near.resize(near as usize + 1, None);
-                }
-                self.near[near as usize].get_or_insert_with(fresh)
-            }
-            far => self.far.entry(far).or_insert_with(fresh),
-        };
-        Some(&mut page[within])
+        if page >= NEAR_PAGES {
+            return self.far.entry(page).or_insert_with(fresh);
+        }
+        self.near
+            .resize(self.near.len().max(page as usize + 1), None);
+        self.near[page as usize].insert(fresh())
     }
 
     pub fn reset(&mut self) {

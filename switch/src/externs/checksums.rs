@@ -118,8 +118,7 @@ fn with_accumulator<T>(call: &mut Call, work: impl FnOnce(&mut Accumulator) -> T
 fn feed(data: Data, how: fn(&mut Accumulator, &BitString)) -> Behaviour {
     let mut bits = BitString::default();
     Box::new(move |call| {
-        bits.clear();
-        data.append(call, &mut bits);
+        std::mem::swap(&mut bits, data.bits(call));
         with_accumulator(call, |unit| how(unit, &bits));
     })
 }

@@ -5,6 +5,8 @@ use super::{Behaviour, Call, Signature};
 use crate::slot::Slot;
 use lang::Value;
 
+const MAX_NOTICE_MEBIBYTES: usize = 16;
+
 pub fn resolve(signature: &Signature) -> Option<Behaviour> {
     let program = signature.program.clone();
     Some(match (signature.extern_name(), signature.name()) {
@@ -46,7 +48,7 @@ pub fn resolve(signature: &Signature) -> Option<Behaviour> {
                     call.get(&receiver).to_string(),
                     data.show(call.frame.words, &program),
                 );
-                call.world.notices.push(Notice::Digest { to, data });
+                notify(call, Notice::Digest { to, data });
             })
         }
         (Some("Digest"), "pack") => {
@@ -56,7 +58,7 @@ pub fn resolve(signature: &Signature) -> Option<Behaviour> {
                     program[call.object()].name.to_string(),
                     data.show(call.frame.words, &program),
                 );
-                call.world.notices.push(Notice::Digest { to, data });
+                notify(call, Notice::Digest { to, data });
             })
         }
         (None, "log_msg") => {
@@ -75,11 +77,22 @@ pub fn resolve(signature: &Signature) -> Option<Behaviour> {
                 let text = pieces.fold(start, |text, piece| {
                     text + &values.next().unwrap_or("{}".into()) + piece
                 });
-                call.world.notices.push(Notice::Log(text));
+                notify(call, Notice::Log(text));
             })
         }
         _ => return None,
     })
+}
+
+fn notify(call: &mut Call, notice: Notice) {
+    let (Notice::Digest { data: text, .. } | Notice::Log(text)) = &notice;
+    call.world.notice_bytes += size_of::<Notice>() + text.len();
+    if call.world.notice_bytes > MAX_NOTICE_MEBIBYTES << 20 {
+        return call.fail(format!(
+            "the digests and log messages of the packet take up more than {MAX_NOTICE_MEBIBYTES} MiB"
+        ));
+    }
+    call.world.notices.push(notice);
 }
 
 /// A number from `low` to `high`. The seed fixes ours; any other would do as well.

@@ -4,7 +4,7 @@ use super::world::{State, World};
 use super::{Call, member_name, table_objects};
 use crate::slot::Slot;
 use crc::{CRC_16_ARC, CRC_16_IBM_3740, CRC_32_ISO_HDLC, Crc, Table};
-use lang::target::{BitString, Packer};
+use lang::target::{BitString, Packer, Piece, wire_pieces};
 use lang::{Field, ObjectId, Program, RecordKind, Type};
 
 static CRC16: Crc<u16> = Crc::<u16>::new(&CRC_16_ARC);
@@ -48,7 +48,7 @@ impl Algorithm {
             .find_map(|arg| Algorithm::named(member_name(&arg.ty, &arg.value)?))
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn hash(self, bytes: &[u8], random: &mut fastrand::Rng) -> u64 {
         match self {
             Algorithm::Crc16 => CRC16.checksum(bytes).into(),
@@ -81,54 +81,103 @@ pub fn ones_complement_sum(bytes: &[u8], start: u16) -> u16 {
     for (at, byte) in rest.iter().enumerate() {
         sum += u64::from(*byte) << (8 - at % 2 * 8);
     }
-    for _ in 0..4 {
-        sum = (sum & 0xffff) + (sum >> 16);
-    }
-    sum as u16
+    fold_carries(sum)
+}
+
+#[inline]
+fn add_with_carry(a: u64, b: u64) -> u64 {
+    let (sum, carry) = a.overflowing_add(b);
+    sum + u64::from(carry)
+}
+
+/// Adds the four quarters of `sum` in one's complement.
+#[inline]
+fn fold_carries(sum: u64) -> u16 {
+    // Added to itself with its halves swapped, a number has their sum and its carry on top.
+    let half = (sum.wrapping_add(sum.rotate_left(32)) >> 32) as u32;
+    (half.wrapping_add(half.rotate_left(16)) >> 16) as u16
 }
 
 /// An argument as the input of a hash: its fields in a row, without those of invalid headers.
 pub struct Data {
     /// Each with whether it is a header, whose first word is its validity.
     parts: Vec<(Slot, bool, Packer)>,
+    sum: Option<Sum>,
+}
+
+/// The one's complement sum of data of a fixed width, without laying it out as bytes first.
+///
+/// That sum is the data as one number, modulo 2^16 - 1. So is a sum of 64-bit words with the
+/// carries added back, and in that arithmetic a shift to the left is a rotation.
+struct Sum {
+    data: Slot,
+    /// The rotation of each of its words, by where that ends within 16 bits.
+    rotations: Vec<u8>,
+}
+
+impl Sum {
+    fn new(data: &Slot) -> Option<Sum> {
+        let (mut pieces, mut rotations, mut end) = (Vec::new(), vec![0; data.len], 0);
+        wire_pieces(data.ty(), 0, &mut pieces);
+        for piece in &pieces {
+            let Piece::Word { offset, width } = *piece else {
+                return None;
+            };
+            end = (end + width) % 16;
+            rotations[offset as usize] = (16 - end) as u8;
+        }
+        // A word that is in no piece, such as a header's validity, is not part of the data.
+        (pieces.len() == data.len).then(|| Sum {
+            data: data.clone(),
+            rotations,
+        })
+    }
+
+    #[inline(always)]
+    fn of(&self, call: &mut Call) -> u16 {
+        let terms = call.words(&self.data).iter().zip(&self.rotations);
+        fold_carries(terms.fold(0, |sum, (word, by)| {
+            add_with_carry(sum, word.rotate_left(u32::from(*by)))
+        }))
+    }
 }
 
 impl Data {
     pub fn new(slot: &Slot) -> Data {
-        let is_header = slot.ty().is(RecordKind::Header);
-        if is_header || slot.headers().is_empty() {
-            return Data {
-                parts: vec![(slot.clone(), is_header, Packer::new(slot.ty()))],
-            };
+        fn parts(slot: &Slot) -> Vec<(Slot, bool, Packer)> {
+            let is_header = slot.ty().is(RecordKind::Header);
+            if is_header || slot.headers().is_empty() {
+                return vec![(slot.clone(), is_header, Packer::new(slot.ty()))];
+            }
+            slot.parts().iter().flat_map(parts).collect()
         }
         Data {
-            parts: slot
-                .parts()
-                .iter()
-                .flat_map(|part| Data::new(part).parts)
-                .collect(),
+            parts: parts(slot),
+            sum: Sum::new(slot),
         }
     }
 
-    /// Adds the bits to `out`.
-    #[inline]
-    pub fn append(&self, call: &mut Call, out: &mut BitString) {
+    /// The bits in a row, in a buffer that the world lends.
+    #[inline(always)]
+    pub fn bits<'c>(&self, call: &'c mut Call) -> &'c mut BitString {
+        call.world.scratch.clear();
         for (slot, is_header, packer) in &self.parts {
-            if !is_header || call.frame.words[slot.offset] != 0 {
-                packer.append(call.words(slot), out);
-            } else if call
-                .frame
-                .unspecified
-                .get(slot.offset)
-                .is_some_and(|validity| *validity != 0)
-            {
-                call.results_are_unspecified();
+            let words = &call.frame.words[slot.range()];
+            if !is_header || words[0] != 0 {
+                packer.append(|at| words[at as usize], &mut call.world.scratch);
+                call.note_read(slot);
+            } else if let Some(validity) = call.frame.unspecified.get(slot.offset) {
+                call.has_read_unspecified |= *validity != 0;
             }
         }
+        &mut call.world.scratch
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn hash(&self, call: &mut Call, algorithm: Algorithm, with_payload: bool) -> u64 {
+        if let (Some(sum), Algorithm::Csum16, false) = (&self.sum, algorithm, with_payload) {
+            return (!sum.of(call)).into();
+        }
         call.has_read_unspecified |= algorithm == Algorithm::Random;
         self.digest(call, with_payload, |bytes, random| {
             algorithm.hash(bytes, random)
@@ -136,25 +185,24 @@ impl Data {
     }
 
     /// `function` of the bits, filled up to whole bytes, and then of the unparsed payload if asked.
-    #[inline]
+    #[inline(always)]
     pub fn digest(
         &self,
         call: &mut Call,
         with_payload: bool,
         function: impl FnOnce(&[u8], &mut fastrand::Rng) -> u64,
     ) -> u64 {
-        let mut bits = std::mem::take(&mut call.world.scratch);
-        bits.clear();
-        self.append(call, &mut bits);
+        self.bits(call);
+        let World {
+            scratch, random, ..
+        } = call.world;
         if with_payload {
             let (input, start) = (&call.packets.input, call.packets.cursor.div_ceil(8));
-            bits.bytes.extend_from_slice(&input.bytes[start..]);
+            scratch.bytes.extend_from_slice(&input.bytes[start..]);
             call.has_read_unspecified |=
                 input.unspecified.iter().skip(start).any(|mask| *mask != 0);
         }
-        let hash = function(&bits.bytes, &mut call.world.random);
-        call.world.scratch = bits;
-        hash
+        function(&scratch.bytes, random)
     }
 }
 
@@ -178,13 +226,17 @@ impl AlgorithmArg {
     }
 
     /// Fails the call if the algorithm has no behaviour here.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, call: &mut Call) -> Option<Algorithm> {
-        let (name, algorithm) = self.members.get(call.get(&self.slot) as usize)?;
-        if algorithm.is_none() {
+        #[cold]
+        fn refuse(name: &str, call: &mut Call) {
             call.unsupported(format!(
                 "the hash algorithm `{name}` has no behaviour in p4step"
             ));
+        }
+        let (name, algorithm) = self.members.get(call.get(&self.slot) as usize)?;
+        if algorithm.is_none() {
+            refuse(name, call);
         }
         *algorithm
     }
@@ -216,7 +268,8 @@ impl Selector {
 
     pub fn hash(&mut self, selectors: &[u64], world: &mut World) -> u64 {
         world.scratch.clear();
-        self.keys.append(selectors, &mut world.scratch);
+        self.keys
+            .append(|at| selectors[at as usize], &mut world.scratch);
         match &world.states[self.object.0] {
             State::Crc(crc) => crc.checksum(&world.scratch.bytes),
             _ => self.algorithm.hash(&world.scratch.bytes, &mut world.random),

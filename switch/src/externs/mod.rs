@@ -78,6 +78,7 @@ impl Signature<'_> {
     }
 }
 
+#[repr(u8)]
 pub(crate) enum Number {
     Fixed(u64),
     In(Slot),
@@ -86,7 +87,7 @@ pub(crate) enum Number {
 }
 
 impl Number {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, call: &mut Call) -> u64 {
         match self {
             Number::Fixed(number) => *number,
@@ -105,7 +106,7 @@ pub struct Call<'a> {
     pub(crate) world: &'a mut World,
     has_read_unspecified: bool,
     choice: Choice,
-    failure: Option<(FaultKind, String)>,
+    failure: Option<Box<Fault>>,
 }
 
 impl Call<'_> {
@@ -116,22 +117,36 @@ impl Call<'_> {
     }
 
     /// The low 64 bits of an argument.
-    #[inline]
+    #[inline(always)]
     pub fn get(&mut self, slot: &Slot) -> u64 {
-        self.words(slot).first().copied().unwrap_or(0)
+        self.note_read(slot);
+        match slot.len {
+            0 => 0,
+            _ => self.frame.words[slot.offset],
+        }
     }
 
     /// An argument of any type, in the word layout of [`lang::target`].
-    #[inline]
+    #[inline(always)]
     pub fn words(&mut self, slot: &Slot) -> &[u64] {
-        if let Some(masks) = self.frame.unspecified.get(slot.range()) {
-            self.has_read_unspecified |= masks.iter().any(|mask| *mask != 0);
-        }
+        self.note_read(slot);
         &self.frame.words[slot.range()]
     }
 
+    #[inline(always)]
+    fn note_read(&mut self, slot: &Slot) {
+        /// Cold, so that it stays out of the fast engine's way.
+        #[cold]
+        fn has_any(masks: &[u64], slot: &Slot) -> bool {
+            masks[slot.range()].iter().any(|mask| *mask != 0)
+        }
+        if !self.frame.unspecified.is_empty() {
+            self.has_read_unspecified |= has_any(self.frame.unspecified, slot);
+        }
+    }
+
     /// Sets the result, or an `out` or `inout` argument, that is a scalar.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, slot: &Slot, number: u64) {
         slot.write(
             self.frame.words,
@@ -165,11 +180,11 @@ impl Call<'_> {
 
     /// Stops the packet with an error at this call.
     pub fn fail(&mut self, message: impl Into<String>) {
-        self.failure = Some((FaultKind::Program, message.into()));
+        self.failure = Some(Fault::new(FaultKind::Program, Span::default(), message));
     }
 
     pub(crate) fn unsupported(&mut self, message: impl Into<String>) {
-        self.failure = Some((FaultKind::Unsupported, message.into()));
+        self.failure = Some(Fault::new(FaultKind::Unsupported, Span::default(), message));
     }
 }
 
@@ -288,7 +303,10 @@ impl Host for Externs {
         behaviour(&mut call);
         match call.failure {
             None => Ok(call.choice),
-            Some((kind, message)) => Err(Fault::new(kind, *span, message)),
+            Some(mut fault) => {
+                fault.span = *span;
+                Err(fault)
+            }
         }
     }
 

@@ -94,6 +94,19 @@ fn packet_bytes(call: &Call) -> u64 {
     call.packets.input.bytes.len() as u64
 }
 
+/// As many words as both have. Most values are one word, which needs no loop.
+#[inline(always)]
+fn copy_words(to: &mut [u64], from: &[u64]) {
+    #[inline(never)]
+    fn in_a_loop(to: &mut [u64], from: &[u64]) {
+        to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+    }
+    match (to, from) {
+        ([to], [from]) => *to = *from,
+        (to, from) => in_a_loop(to, from),
+    }
+}
+
 /// Out of range, the result keeps its bits and is unspecified.
 fn read(index: Number, result: Slot) -> Behaviour {
     Box::new(move |call| {
@@ -103,17 +116,11 @@ fn read(index: Number, result: Slot) -> Behaviour {
         };
         let cell = cells.get(index).filter(|cell| cell.len() >= result.len);
         if let Some(cell) = cell {
-            call.frame.words[result.range()]
-                .iter_mut()
-                .zip(cell)
-                .for_each(|(to, from)| *to = *from);
+            copy_words(&mut call.frame.words[result.range()], cell);
         }
         if let Some(masks) = call.frame.unspecified.get_mut(result.range()) {
             match cell.filter(|_| !call.has_read_unspecified) {
-                Some(cell) => masks
-                    .iter_mut()
-                    .zip(&cell[result.len..])
-                    .for_each(|(to, from)| *to = *from),
+                Some(cell) => copy_words(masks, &cell[result.len..]),
                 None => masks.fill(u64::MAX),
             }
         }
@@ -132,14 +139,9 @@ fn write(index: Number, value: Slot) -> Behaviour {
             return;
         };
         let words = &call.frame.words[value.range()];
-        cell.iter_mut()
-            .zip(words)
-            .for_each(|(to, from)| *to = *from);
+        copy_words(cell, words);
         if let Some(masks) = call.frame.unspecified.get(value.range()) {
-            cell[value.len..]
-                .iter_mut()
-                .zip(masks)
-                .for_each(|(to, from)| *to = *from);
+            copy_words(&mut cell[value.len..], masks);
         }
         call.world.record(|| Record::Cell {
             object,

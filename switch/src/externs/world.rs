@@ -34,6 +34,7 @@ pub struct Cell {
     pub value: String,
 }
 
+#[repr(u8)]
 pub enum State {
     Stateless,
     /// A cell has a value's words and then, under the small-step engine, their unspecified bits.
@@ -59,6 +60,8 @@ pub struct World {
     pub time: u64,
     pub random: fastrand::Rng,
     pub notices: Vec<Notice>,
+    /// About how much memory those take.
+    pub notice_bytes: usize,
     /// What this packet has done, if there is another engine to compare with.
     pub log: Option<Vec<Record>>,
     /// A buffer for the input of a hash.
@@ -135,6 +138,7 @@ impl World {
             time: 0,
             random: fastrand::Rng::with_seed(config.seed),
             notices: Vec::new(),
+            notice_bytes: 0,
             log: (config.engine == EngineKind::Both).then(Vec::new),
             scratch: BitString::default(),
             direct: program.tables.iter().map(direct).collect(),
@@ -149,6 +153,7 @@ impl World {
     pub fn start_packet(&mut self, time: u64) {
         self.time = time;
         self.notices.clear();
+        self.notice_bytes = 0;
         self.log.iter_mut().for_each(Vec::clear);
     }
 
@@ -163,8 +168,12 @@ impl World {
 
     #[inline]
     pub fn record(&mut self, record: impl FnOnce() -> Record) {
-        if let Some(log) = &mut self.log {
+        #[cold]
+        fn push(log: &mut Vec<Record>, record: impl FnOnce() -> Record) {
             log.push(record());
+        }
+        if let Some(log) = &mut self.log {
+            push(log, record);
         }
     }
 
