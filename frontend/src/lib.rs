@@ -19,18 +19,20 @@ mod report;
 
 mod analysis;
 mod check;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod limits;
 mod p4_14;
 mod preprocess;
-mod snippet;
 mod syntax;
 mod text;
 
-pub use snippet::compile_snippet;
 pub use text::decode_text;
 
 use lang::{Diagnostic, Program, Sources};
 use p4_14::Reading;
+use preprocess::Token;
 use report::Report;
 use std::path::{Path, PathBuf};
 
@@ -45,6 +47,8 @@ pub struct Options {
     /// The language. With `None` it is recognised from the text, as P4_16 or as
     /// [`Standard::P4_14`].
     pub std: Option<Standard>,
+    /// `#include` finds the built-in files and no others.
+    built_in_includes_only: bool,
 }
 
 /// A version of the language.
@@ -81,27 +85,43 @@ pub fn compile_file(path: &Path, options: &Options) -> std::io::Result<Compilati
 
 /// Compiles a program. `#include "..."` looks beside the path `name`.
 pub fn compile_text(name: &str, text: &str, options: &Options) -> Compilation {
-    let mut sources = Sources::default();
-    let mut report = Report::default();
-    let program = stacker::grow(limits::STACK_BYTES, || {
+    compile_with(name, text, options, |tokens, report| {
+        let recognised = || p4_14::is_p4_14(tokens).then_some(Standard::P4_14);
+        match options.std.or_else(recognised) {
+            Some(Standard::P4_14) => p4_14::compile(tokens, Reading::Common, report),
+            Some(Standard::P4_14Reference) => p4_14::compile(tokens, Reading::Reference, report),
+            Some(Standard::P4_16) | None => check::run(&syntax::parse(tokens, report)?, report),
+        }
+    })
+}
+
+/// Compiles a snippet: declarations and statements in any order, and then perhaps an expression.
+///
+/// They become the program's last block: the statements are its locals, and its body
+/// returns the expression.
+pub fn compile_snippet(name: &str, text: &str, options: &Options) -> Compilation {
+    compile_with(name, text, options, |tokens, report| {
+        let snippet = report.recover(syntax::snippet::parse(tokens))?;
+        check::snippet::run(&snippet, report)
+    })
+}
+
+/// Preprocesses `text`, and has `translate` make a program of the tokens.
+fn compile_with(
+    name: &str,
+    text: &str,
+    options: &Options,
+    translate: impl FnOnce(&[Token], &mut Report) -> Option<Program>,
+) -> Compilation {
+    let (mut sources, mut report) = (Sources::default(), Report::default());
+    let mut program = stacker::grow(limits::STACK_BYTES, || {
         let texts = typed_arena::Arena::new();
         let tokens = preprocess::run(name, text, options, &texts, &mut sources, &mut report)?;
-        let recognised = || p4_14::is_p4_14(&tokens).then_some(Standard::P4_14);
-        match options.std.or_else(recognised) {
-            Some(Standard::P4_14) => p4_14::compile(&tokens, Reading::Common, &mut report),
-            Some(Standard::P4_14Reference) => {
-                p4_14::compile(&tokens, Reading::Reference, &mut report)
-            }
-            Some(Standard::P4_16) | None => {
-                let declarations = syntax::parse(&tokens, &mut report)?;
-                check::run(&declarations, &mut report)
-            }
-        }
+        translate(&tokens, &mut report)
     });
-    let program = program.map(|mut program| {
+    if let Some(program) = &mut program {
         program.sources = sources.clone();
-        program
-    });
+    }
     Compilation {
         sources,
         diagnostics: report.finish(),

@@ -1,5 +1,6 @@
 //! Finding the file that an `#include` names.
 
+use crate::Options;
 use crate::report::{Result, suggest};
 use crate::text::read_source;
 use lang::Span;
@@ -45,17 +46,15 @@ impl Source {
     }
 }
 
-/// Looks in `directories` in order, then among the built-in files.
-pub fn find<'d>(
-    name: &str,
-    directories: impl Iterator<Item = &'d Path>,
-    span: Span,
-) -> Result<Source> {
+/// Looks in the directory `beside`, then in those of `options`, then among the built-in files.
+pub fn find(name: &str, beside: Option<&Path>, options: &Options, span: Span) -> Result<Source> {
     let absolute = Path::new(name).is_absolute().then(|| PathBuf::from(name));
-    let mut paths = absolute
-        .into_iter()
-        .chain(directories.map(|dir| dir.join(name)));
-    if let Some(path) = paths.find(|path| path.is_file()) {
+    let listed = options.include_dirs.iter().map(PathBuf::as_path);
+    let relative = beside.into_iter().chain(listed).map(|dir| dir.join(name));
+    let mut paths = absolute.into_iter().chain(relative);
+    if !options.built_in_includes_only
+        && let Some(path) = paths.find(|path| path.is_file())
+    {
         return match read_source(&path) {
             Ok(text) => Ok(Source::on_disk(&path, text)),
             Err(cause) => bail!(span, "cannot read `{}`: {cause}", path.display()),

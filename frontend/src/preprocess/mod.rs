@@ -28,7 +28,7 @@ pub fn run<'a>(
     report: &mut Report,
 ) -> Option<Vec<Token<'a>>> {
     let mut preprocessor = Preprocessor {
-        include_dirs: &options.include_dirs,
+        options,
         texts,
         sources,
         report,
@@ -39,13 +39,13 @@ pub fn run<'a>(
         pending: Vec::new(),
         output: Vec::new(),
     };
-    let result = preprocessor.program(Source::on_disk(Path::new(name), text.to_owned()), options);
+    let result = preprocessor.program(Source::on_disk(Path::new(name), text.to_owned()));
     let output = preprocessor.output;
     report.recover(result).map(|()| output)
 }
 
 struct Preprocessor<'a, 'r> {
-    include_dirs: &'r [PathBuf],
+    options: &'r Options,
     texts: &'a Arena<String>,
     sources: &'r mut Sources,
     report: &'r mut Report,
@@ -88,10 +88,10 @@ fn identity(source: &Source) -> PathBuf {
 }
 
 impl<'a> Preprocessor<'a, '_> {
-    fn program(&mut self, main: Source, options: &Options) -> Result<()> {
+    fn program(&mut self, main: Source) -> Result<()> {
         let tokens = self.load(&main)?;
-        if !options.defines.is_empty() {
-            let lines = options.defines.iter().map(|(name, value)| {
+        if !self.options.defines.is_empty() {
+            let lines = self.options.defines.iter().map(|(name, value)| {
                 format!("#define {name} {}\n", value.as_deref().unwrap_or("1"))
             });
             let source = Source::on_disk(Path::new("<command line>"), lines.collect());
@@ -309,8 +309,7 @@ impl<'a> Preprocessor<'a, '_> {
                 limits::INCLUDES
             );
         }
-        let directories = self.include_dirs.iter().map(PathBuf::as_path);
-        let source = includes::find(&name, beside.into_iter().chain(directories), span)?;
+        let source = includes::find(&name, beside, self.options, span)?;
         if !self.included_once.is_empty() && self.included_once.contains(&identity(&source)) {
             return Ok(());
         }
