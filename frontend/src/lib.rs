@@ -23,6 +23,7 @@ mod check;
 #[doc(hidden)]
 pub mod fuzzing;
 mod limits;
+mod numbers;
 mod p4_14;
 mod preprocess;
 mod syntax;
@@ -113,6 +114,7 @@ fn compile_with(
     options: &Options,
     translate: impl FnOnce(&[Token], &mut Report) -> Option<Program>,
 ) -> Compilation {
+    report::renew_suggestions();
     let (mut sources, mut report) = (Sources::default(), Report::default());
     let mut program = stacker::grow(limits::STACK_BYTES, || {
         let texts = typed_arena::Arena::new();

@@ -1,13 +1,20 @@
 //! The limits on a program. They keep time, memory and recursion bounded on any input.
 
+use crate::report::Result;
+use lang::Span;
+
 /// Bytes in one source file.
 pub const FILE_BYTES: usize = 64 << 20;
 /// `#include` within `#include`.
 pub const INCLUDE_DEPTH: usize = 100;
 /// `#include` directives followed in all.
 pub const INCLUDES: usize = 10_000;
-/// Tokens read from files and produced by macros, in all.
+/// Tokens read from files and produced by macros, in all. A long one counts once more for
+/// each [`TOKEN_BYTES`].
 pub const TOKENS: usize = 4_000_000;
+pub const TOKEN_BYTES: usize = 32;
+/// Bytes in an identifier.
+pub const NAME_BYTES: usize = 1000;
 /// Macro calls within the arguments of macro calls.
 pub const MACRO_DEPTH: usize = 200;
 /// Parameters of one macro.
@@ -40,8 +47,10 @@ pub const MEMBERS: usize = 1000;
 pub const ENTRY_CONTROLS: usize = 1000;
 /// Instances of parsers, controls, packages, externs and generic functions.
 pub const INSTANCES: usize = 50_000;
-/// Terms and parts of constants, counted again in each instance that has a copy.
+/// Terms, declarations and parts of constants, counted again in each instance that has a copy.
+/// A number, a string or a control-plane name counts once more for each [`TERM_BYTES`].
 pub const TERMS: usize = 10_000_000;
+pub const TERM_BYTES: usize = 16;
 
 /// Errors reported in one run.
 pub const ERRORS: usize = 100;
@@ -51,6 +60,14 @@ pub const WARNINGS: usize = 10_000;
 /// The stack that the front end runs on: enough for the deepest syntax allowed above.
 /// Only the part that is used takes up memory.
 pub const STACK_BYTES: usize = 32 << 20;
+
+/// Refuses the first of `members` past [`MEMBERS`]. `what` is their plural.
+pub fn require_few(mut members: impl Iterator<Item = Span>, what: &str) -> Result<()> {
+    match members.nth(MEMBERS) {
+        Some(extra) => bail!(extra, "there can be at most {MEMBERS} {what}"),
+        None => Ok(()),
+    }
+}
 
 /// Runs `work` with enough stack for one more body, however deep the calls are already.
 pub fn with_room_for_a_body<T>(work: impl FnOnce() -> T) -> T {

@@ -25,6 +25,7 @@ pub fn check(program: &Program, report: &mut Report) {
         facts: None,
         action_writes: FxHashMap::default(),
         is_quiet: false,
+        open_loops: 0,
     };
     for function in &program.functions {
         flow.enter(&function.params);
@@ -73,6 +74,7 @@ struct Flow<'a> {
     action_writes: FxHashMap<FunctionId, FixedBitSet>,
     /// The facts are not final yet.
     is_quiet: bool,
+    open_loops: usize,
 }
 
 impl<'a> Flow<'a> {
@@ -106,10 +108,11 @@ impl<'a> Flow<'a> {
         on_entry[start] = self.facts.take();
         let mut pending = BTreeSet::from([start]);
         // Real parsers settle within a few rounds. One that does not gets no warnings.
-        let mut visits_left = 50 * states.len();
+        let sizes: Vec<usize> = states.iter().map(state_size).collect();
+        let mut steps_left = 50 * sizes.iter().sum::<usize>();
         self.is_quiet = true;
-        while let Some(state) = pending.pop_first().filter(|_| visits_left > 0) {
-            visits_left -= 1;
+        while let Some(state) = pending.pop_first().filter(|_| steps_left > 0) {
+            steps_left = steps_left.saturating_sub(sizes[state]);
             self.facts = on_entry[state].clone();
             self.statements(&states[state].body);
             for next in successors(&states[state]) {
@@ -124,7 +127,7 @@ impl<'a> Flow<'a> {
             }
         }
         self.is_quiet = false;
-        for (state, facts) in states.iter().zip(on_entry).filter(|_| visits_left > 0) {
+        for (state, facts) in states.iter().zip(on_entry).filter(|_| steps_left > 0) {
             self.facts = facts;
             self.statements(&state.body);
         }
@@ -228,13 +231,23 @@ impl<'a> Flow<'a> {
     }
 
     fn repeat(&mut self, whole: &'a Stmt, body: &'a Stmt) {
+        // Each loop is walked over once more for each loop around it. Deep within others,
+        // everything counts as written.
+        const FOLLOWED_LOOPS: usize = 8;
         let mut written = FixedBitSet::new();
-        self.collect_writes(whole, &mut written);
+        if self.open_loops < FOLLOWED_LOOPS {
+            self.collect_writes(whole, &mut written);
+        } else {
+            written.grow(self.slots.used());
+            written.insert_range(..);
+        }
         if let Some(facts) = &mut self.facts {
             facts.set.union_with(&written);
         }
         let before = self.facts.clone();
+        self.open_loops += 1;
         self.statement(body);
+        self.open_loops -= 1;
         self.facts = before;
         self.assume_written(&written);
     }
@@ -426,6 +439,21 @@ impl<'a> Flow<'a> {
         }
         written.union_with(&self.action_writes[&id]);
     }
+}
+
+/// The steps that one visit of a state takes.
+fn state_size(state: &ParserState) -> usize {
+    let mut size = successors(state).len();
+    for stmt in &state.body {
+        stmt.walk(&mut |inner| {
+            size += 1;
+            inner
+                .expressions()
+                .iter()
+                .for_each(|expr| expr.walk(&mut |_| size += 1));
+        });
+    }
+    size
 }
 
 /// The l-value that a statement itself changes.

@@ -33,6 +33,10 @@ impl Slots {
         self.used = 0;
     }
 
+    pub fn used(&self) -> usize {
+        self.used
+    }
+
     /// Gives a variable its slots, if it has none yet and there is room.
     pub fn track(&mut self, var: &Var) -> Range<usize> {
         let size = self.size(&var.ty);

@@ -3,6 +3,7 @@
 use super::Checker;
 use super::scope::require_given_once;
 use super::types::Ty;
+use crate::limits;
 use crate::report::Result;
 use crate::syntax::ast::{Annotation, AnnotationBody, Element, Expr};
 use lang::{Diagnostic, Name, Span, Value};
@@ -55,6 +56,7 @@ pub fn only_argument(annotation: &Annotation) -> Result<&Expr> {
 
 impl Checker {
     pub(super) fn warn(&mut self, name: &'static str, span: Span, message: String) {
+        self.owe_terms(message.len() / limits::TERM_BYTES);
         self.report.warn(name, Diagnostic::warning(span, message));
     }
 
@@ -103,6 +105,7 @@ impl Checker {
 
     fn annotation(&mut self, annotation: &Annotation, notes: &mut Notes) -> Result<()> {
         let name = &annotation.name;
+        self.spend_terms(1, name.span)?;
         match (&*name.name, &annotation.body) {
             (_, AnnotationBody::Structured(elements)) => self.structured_annotation(elements)?,
             (marker, AnnotationBody::Opaque) if MARKERS.contains(&marker) => {

@@ -1,12 +1,13 @@
 //! Matching arguments to parameters, for every kind of call.
 
+use super::budget::{DECLARATION, HEAVY_TERM};
 use super::scope::{Entity, require_given_once};
 use super::signatures::{
     Callable, DefaultArgument, Param, Role, check_param_type, check_result_type,
 };
 use super::typed::{Form, Known, Typed};
 use super::types::{ObjectKind, Ty, TypeVar};
-use super::{Checker, HEAVY_TERM, nesting, type_refs};
+use super::{Checker, nesting, type_refs};
 use crate::report::{Failure, Result, counted, suggest};
 use crate::syntax::ast::{Argument, Ident, TypeRef};
 use lang::{Direction, Span};
@@ -135,7 +136,7 @@ fn missing(callable: &Callable, param: &Param, span: Span) -> Failure {
 }
 
 /// The overload that takes this number of arguments, or arguments of these names.
-pub fn choose(overloads: &[Rc<Callable>], site: CallSite) -> Result<Rc<Callable>> {
+fn choose(overloads: &[Rc<Callable>], site: CallSite) -> Result<Rc<Callable>> {
     if let [only] = overloads {
         return Ok(only.clone());
     }
@@ -176,8 +177,27 @@ impl Checker {
         owner: (&[TypeVar], &[Ty]),
         site: CallSite,
     ) -> Result<Invocation> {
-        let invocation = self.begin_call(choose(overloads, site)?, owner, site, |_| true)?;
+        let callable = self.choose_overload(overloads, site)?;
+        let invocation = self.begin_call(callable, owner, site, |_| true)?;
         self.finish_call(invocation)
+    }
+
+    pub(super) fn choose_overload(
+        &mut self,
+        overloads: &[Rc<Callable>],
+        site: CallSite,
+    ) -> Result<Rc<Callable>> {
+        for callable in overloads {
+            self.spend_on_matching(callable, site)?;
+        }
+        choose(overloads, site)
+    }
+
+    /// Each argument is looked at, and a named one is searched for among the parameters.
+    fn spend_on_matching(&mut self, callable: &Callable, site: CallSite) -> Result<()> {
+        let named = site.args.iter().filter(|arg| arg.label.is_some()).count();
+        self.spend_terms(callable.params.len().max(site.args.len()), site.span)?;
+        self.spend_steps(named * callable.params.len(), site.span)
     }
 
     /// Checks the arguments by themselves and infers what it can from them. Only the
@@ -204,6 +224,8 @@ impl Checker {
             .map(|m| if m.is_open { m.nodes } else { 0 })
             .sum();
         self.spend_terms(HEAVY_TERM * (1 + generic_nodes as usize), site.span)?;
+        self.spend_on_matching(&callable, site)?;
+        self.spend_terms(owner.0.len() + callable.type_params.len(), site.span)?;
         let mut unconstrained = Vec::new();
         let type_args = self.call_type_args(&callable, site, &mut unconstrained)?;
         let (vars, types) = (
@@ -229,11 +251,12 @@ impl Checker {
             let ty = specialize(&param.ty);
             match &param.default {
                 Some(default) => {
-                    let value = Some(self.default_for_call(default, &vars, &types)?);
+                    let value = self.default_for_call(default, &vars, &types)?;
+                    self.spend_on_value(value.value(), site.span)?;
                     args.push(Bound {
                         param: position,
                         ty,
-                        value,
+                        value: Some(value),
                         span: site.span,
                     });
                 }
@@ -303,6 +326,7 @@ impl Checker {
 
     /// Makes each type parameter's name stand for its argument.
     pub(super) fn bind_type_params(&mut self, vars: &[TypeVar], types: &[Ty], span: Span) {
+        self.owe_terms(DECLARATION * vars.len());
         for (var, ty) in vars.iter().zip(types) {
             let name = Ident {
                 name: (**var).clone(),

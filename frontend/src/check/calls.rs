@@ -5,11 +5,11 @@ use super::scope::{Context, Entity};
 use super::signatures::{Definition, Role};
 use super::typed::{Form, Instance, Known, Typed};
 use super::types::{ObjectKind, Ty};
-use super::{Checker, Phase, intrinsics};
+use super::{Checker, Phase, budget, intrinsics};
 use crate::report::{Result, suggest};
 use crate::syntax::ast::{self, Argument, Expr, Ident, Path, TypeRef};
 use lang::{
-    Arg, Callee, Direction, ExprKind, ExternCall, ExternCallId, ExternParam, Span, TableId,
+    Arg, Callee, Direction, ExprKind, ExternCall, ExternCallId, ExternParam, Span, Table, TableId,
 };
 use std::rc::Rc;
 
@@ -19,6 +19,14 @@ pub fn without_type_args(expr: &Expr) -> (&Expr, Option<&[TypeRef]>) {
         ast::ExprKind::Specialized(generic, args) => (generic, Some(args)),
         _ => (expr, None),
     }
+}
+
+/// Each `apply` has a result type with all the actions, and the analyses follow it to the keys.
+fn table_cost(table: &Table) -> usize {
+    let keys = table.keys.iter().map(|key| &key.expr);
+    let bound = table.actions.iter().flat_map(|action| &action.bound);
+    let exprs = keys.chain(bound.flat_map(|arg| &arg.value));
+    table.actions.len() + exprs.map(budget::expr_cost).sum::<usize>()
 }
 
 impl Checker {
@@ -133,7 +141,7 @@ impl Checker {
         intrinsics::require_arguments(method, site, 0)?;
         let allowed = [Context::Apply, Context::TableKey];
         self.require_context("a table cannot be applied", &allowed, site.span)?;
-        self.spend_terms(self.program[table].actions.len(), site.span)?;
+        self.spend_terms(table_cost(&self.program[table]), site.span)?;
         let ty = Ty::Applied(self.program[table].result_type(&self.program));
         Ok(Typed::term(
             ExprKind::ApplyTable(table),
@@ -148,6 +156,7 @@ impl Checker {
             unreachable!("the caller has checked")
         };
         let definition = self.definitions[object.id].clone();
+        self.spend_steps(definition.methods.len(), site.span)?;
         let named = definition
             .methods
             .iter()

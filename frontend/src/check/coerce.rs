@@ -5,6 +5,7 @@ use super::signatures::{Param, spell_direction};
 use super::typed::{Form, Known, Place, Typed};
 use super::types::{Record, Ty};
 use super::{Checker, casts, fold, nesting, unbounded};
+use crate::numbers;
 use crate::report::{Failure, Result, counted, suggest};
 use crate::syntax::ast::{Expr, Ident};
 use lang::{ExprKind, IBig, RecordKind, Span, Value};
@@ -104,7 +105,9 @@ impl Checker {
             }
             known => known,
         };
-        Ok(Typed::folded(known, target.clone(), typed.span))
+        let fixed = Typed::folded(known, target.clone(), typed.span);
+        self.spend_on_value(fixed.value(), fixed.span)?;
+        Ok(fixed)
     }
 
     pub(super) fn truncate(&mut self, number: IBig, ty: &Ty, span: Span) -> Value {
@@ -113,8 +116,8 @@ impl Checker {
         }
         let value = fold::wrap(number.clone(), ty);
         let (written, kept) = (
-            fold::abbreviate(&number),
-            fold::abbreviate(&fold::number(&value, ty)),
+            numbers::abbreviate(&number),
+            numbers::abbreviate(&fold::number(&value, ty)),
         );
         let name = if number < IBig::ZERO {
             "mismatch"
@@ -216,6 +219,9 @@ impl Checker {
             }
             Known::Value(Value::Composite(ordered))
         });
+        if let Known::Value(value) = &known {
+            self.spend_on_value(Some(value), span)?;
+        }
         if types.iter().any(|ty| ty.is_static()) {
             if matches!(known, Known::No) {
                 bail!(span, "a value of type `{ty}` must be known at compile time");

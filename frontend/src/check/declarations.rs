@@ -1,6 +1,7 @@
 //! What may be declared where, and constants and variables.
 
 use super::annotations::Notes;
+use super::budget::DECLARATION;
 use super::scope::{Context, Entity};
 use super::typed::{Known, Place, Typed};
 use super::types::Ty;
@@ -16,6 +17,8 @@ impl Checker {
         if self.frame.scopes.is_empty() && self.phase == Phase::Draft {
             self.current = Some(name.name.clone());
         }
+        let spent = self.spend_terms(DECLARATION, name.span);
+        self.recover(spent)?;
         let notes = self.annotations(&declaration.annotations, *span);
         let mut statement = None;
         let result = match &declaration.kind {
@@ -114,7 +117,8 @@ impl Checker {
             Kind::Block(block) => self.block_declaration(block),
             Kind::Table(properties) => self.table(name, properties, notes),
             Kind::ValueSet(element, size) => {
-                self.value_set(name, self.qualify(local_name), element, size)
+                let qualified = self.qualify(local_name);
+                self.value_set(name, qualified, element, size)
             }
             Kind::Errors(_) | Kind::MatchKinds(_) => unreachable!("these declare several names"),
         }

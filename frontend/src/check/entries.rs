@@ -30,7 +30,7 @@ impl Checker {
             .collect();
         let entries = self.check_all(written, |this, entry| {
             this.annotations(&entry.annotations, entry.span);
-            let call = this.table_call(&entry.action, table, Usage::Entry);
+            let call = this.table_call(&entry.action, partial, Usage::Entry);
             let matches = this.entry_keyset(&entry.keyset, &keys);
             Ok(InitialEntry {
                 call: call?,
@@ -46,6 +46,7 @@ impl Checker {
     }
 
     fn entry_keyset(&mut self, keyset: &ast::Keyset, keys: &[(&Key, &Ty)]) -> Result<Vec<Match>> {
+        self.spend_terms(keys.len(), keyset.span)?;
         let listed: Vec<Set>;
         let sets = match &keyset.sets[..] {
             [Set::Any] => return Ok(vec![Match::ANY; keys.len()]),
@@ -79,6 +80,7 @@ impl Checker {
 
     fn entry_match(&mut self, set: &Set, key: &Key, ty: &Ty, span: Span) -> Result<Match> {
         let width = ty.lower().scalar_width().unwrap_or_default();
+        self.spend_bytes(width as usize / 8, span)?;
         let kind = &*key.match_kind;
         let refuse = |what: &str| {
             error!(

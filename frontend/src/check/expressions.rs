@@ -4,16 +4,23 @@ use super::scope::{Entity, require_given_once};
 use super::typed::{Form, Known, Typed};
 use super::types::Ty;
 use super::{Checker, fold, type_refs};
-use crate::limits;
 use crate::report::{Failure, Result};
 use crate::syntax::ast::{Element, Expr, ExprKind, Integer, Path};
 use lang::{IBig, Span, Value};
 
 impl Checker {
     pub(super) fn expr(&mut self, expr: &Expr) -> Result<Typed> {
+        let typed = self.projected(expr)?;
+        self.spend_on_type(&typed.ty, expr.span)?;
+        Ok(typed)
+    }
+
+    /// An expression of which only one field is wanted. Its type is not walked over, so that
+    /// a field of a large struct costs no more than one of a small struct.
+    pub(super) fn projected(&mut self, expr: &Expr) -> Result<Typed> {
         self.spend_terms(1, expr.span)?;
         let typed = self.expr_by_kind(expr)?;
-        self.spend_on_type(&typed.ty, expr.span)?;
+        self.spend_on_value(typed.value(), expr.span)?;
         if let (Form::Term(lang::ExprKind::Const(_)), Known::Later) = (&typed.form, &typed.known) {
             // A constant that is still to come is only good for the draft.
             self.known_value(&typed, "this value")?;
@@ -71,9 +78,6 @@ impl Checker {
 
     fn integer(&mut self, integer: &Integer, span: Span) -> Result<Typed> {
         let number = IBig::from(integer.value.clone());
-        if fold::bit_length(&number) > limits::WIDTH as usize {
-            bail!(span, "this number has more than {} bits", limits::WIDTH);
-        }
         let Some((width, signed)) = integer.size else {
             return Ok(Typed::constant(Value::Int(number), Ty::Int, span));
         };
@@ -95,15 +99,10 @@ impl Checker {
         }
         let binding = self.lookup(path)?;
         match &binding.entity {
-            Entity::Value(value) => {
-                if value.value().is_some() {
-                    self.spend_terms(value.ty.measure().size as usize, span)?;
-                }
-                Ok(Typed {
-                    span,
-                    ..value.clone()
-                })
-            }
+            Entity::Value(value) => Ok(Typed {
+                span,
+                ..value.clone()
+            }),
             entity => Err(binding
                 .is_not("a value", &path.ident)
                 .amend(|error| match entity {

@@ -54,23 +54,6 @@ pub fn fits(number: &IBig, ty: &Ty) -> bool {
     bounds(ty).is_none_or(|(least, greatest)| (least..=greatest).contains(number))
 }
 
-/// The width that holds a number's magnitude.
-pub fn bit_length(number: &IBig) -> usize {
-    let magnitude = UBig::try_from(number.clone() * number.signum()).unwrap_or_default();
-    let bytes = magnitude.to_le_bytes();
-    bytes
-        .last()
-        .map_or(0, |top| 8 * bytes.len() - top.leading_zeros() as usize)
-}
-
-/// A number for a message.
-pub fn abbreviate(number: &IBig) -> String {
-    match bit_length(number) {
-        0..=128 => number.to_string(),
-        length => format!("a number of {length} bits"),
-    }
-}
-
 pub fn unary(op: UnaryOp, operand: &Value, ty: &Ty) -> Value {
     match op {
         UnaryOp::Not => Value::Bool(*operand == Value::Bool(false)),

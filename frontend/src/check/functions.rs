@@ -1,7 +1,8 @@
 //! Functions and actions.
 
 use super::annotations::Notes;
-use super::arguments::Invocation;
+use super::arguments::{Bound, Invocation};
+use super::budget::DECLARATION;
 use super::scope::{Context, Entity};
 use super::signatures::{Body, Callable, Param, Role};
 use super::typed::{Known, Place, Typed};
@@ -117,6 +118,7 @@ impl Checker {
         ty: Ty,
         argument: Option<Typed>,
     ) -> Result<Option<lang::Param>> {
+        self.spend_terms(DECLARATION, param.name.span)?;
         let (place, known) = match param.direction {
             Direction::Out | Direction::InOut => (Place::Writable, Known::No),
             Direction::In => (Place::ReadOnly("an `in` parameter is read-only"), Known::No),
@@ -182,12 +184,11 @@ impl Checker {
                 dropped.push(arg.param);
             }
         }
-        let kept = call
-            .args
-            .into_iter()
-            .filter(|arg| !dropped.contains(&arg.param));
+        dropped.sort_unstable();
+        let is_kept = |arg: &Bound| dropped.binary_search(&arg.param).is_err();
+        let kept = call.args.into_iter().filter(is_kept);
         let args = kept.map(|arg| {
-            let position = arg.param - dropped.iter().filter(|param| **param < arg.param).count();
+            let position = arg.param - dropped.partition_point(|param| *param < arg.param);
             arg.into_arg(position)
         });
         Ok((constants, args.collect::<Result<_>>()?))

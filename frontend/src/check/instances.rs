@@ -2,7 +2,7 @@
 
 use super::abstract_methods::required_methods;
 use super::annotations::Notes;
-use super::arguments::{CallSite, Invocation, choose};
+use super::arguments::{CallSite, Invocation};
 use super::blocks::Recipe;
 use super::scope::{Context, Entity};
 use super::signatures::{Definition, check_param_type};
@@ -135,9 +135,8 @@ impl Checker {
         } else {
             (&[][..], &[][..])
         };
-        let call = self.begin_call(choose(&definition.constructors, site)?, fixed, site, |_| {
-            true
-        })?;
+        let constructor = self.choose_overload(&definition.constructors, site)?;
+        let call = self.begin_call(constructor, fixed, site, |_| true)?;
         if is_alias {
             for (hole, fixed) in call.type_args.iter().zip(fixed_args.iter()) {
                 self.unify(hole, fixed);
@@ -187,6 +186,12 @@ impl Checker {
         let Form::New(call) = typed.form else {
             return Ok(typed);
         };
+        self.spend_bytes(name.len(), typed.span)?;
+        // An array makes many instances of one call.
+        for arg in &call.args {
+            self.spend_terms(1, arg.span)?;
+            self.spend_on_value(arg.value.as_ref().and_then(Typed::value), arg.span)?;
+        }
         let mut call = self.finish_call(*call)?;
         let (ty, span) = (call.result.clone(), call.span);
         let Ty::Object(object, type_args) = &ty else {
@@ -262,11 +267,13 @@ impl Checker {
         span: Span,
     ) -> Result<()> {
         for method in &definition.methods {
+            self.spend_terms(1 + method.params.len(), span)?;
             for param in method
                 .params
                 .iter()
                 .filter(|param| param.ty.measure().is_open)
             {
+                self.spend_terms(param.ty.measure().nodes as usize, span)?;
                 let ty = param.ty.substitute(&definition.type_params, type_args);
                 if ty != Ty::Void {
                     check_param_type(method.role, param.direction, &ty, span).map_err(
@@ -338,6 +345,8 @@ impl Checker {
         }
         let mut args = Vec::new();
         for (name, arg) in &package.args {
+            self.spend_terms(1, arg.span)?;
+            self.spend_on_value(arg.value(), arg.span)?;
             let instance = match &arg.form {
                 Form::Instance(Instance::Block(block)) => lang::Instance::Block(*block),
                 Form::Instance(Instance::Package(inner)) => {

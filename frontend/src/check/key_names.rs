@@ -26,7 +26,7 @@ impl Checker {
                 .constant_name(key)
                 .unwrap_or_else(|_| path.ident.name.to_string()),
             ExprKind::Member(base, member) => {
-                let renamed = match self.expr(base).map(|base| base.ty) {
+                let renamed = match self.projected(base).map(|base| base.ty) {
                     Ok(Ty::Record(record)) => record
                         .position(&member.name)
                         .and_then(|at| record.fields[at].control_plane_name.clone()),

@@ -10,13 +10,14 @@ mod abstract_methods;
 mod annotations;
 mod arguments;
 mod blocks;
+mod budget;
 mod calls;
 mod casts;
 mod coerce;
 mod declarations;
 mod entries;
 mod expressions;
-pub mod fold;
+mod fold;
 mod functions;
 mod inference;
 mod instances;
@@ -39,12 +40,13 @@ mod type_refs;
 mod typed;
 mod types;
 mod unbounded;
+mod value_sets;
 
 pub use scope::require_given_once;
 
+use crate::analysis;
 use crate::report::{Failure, Report, Result};
 use crate::syntax::ast::{Declaration, DeclarationKind};
-use crate::{analysis, limits};
 use lang::{FunctionId, Name, Program, Span};
 use rustc_hash::FxHashMap;
 use scope::{Frame, Scope};
@@ -95,26 +97,15 @@ struct Checker {
     holes: Vec<Option<Ty>>,
     /// The final copies of each top-level function and action, by its draft.
     copies: FxHashMap<FunctionId, functions::Copies>,
+    /// For each of the program's tables.
+    action_positions: Vec<tables::ActionPositions>,
     /// The default action of tables in a program that does not declare `NoAction`.
     stand_in_no_action: Option<FunctionId>,
 
     variables: u32,
     /// How many pieces have been given up on. Checks of a whole body wait for none.
     failures: usize,
-    usage: Usage,
-}
-
-/// A call, or a part of a specialized type, counts as this many terms.
-const HEAVY_TERM: usize = 16;
-
-/// What counts towards the limits.
-#[derive(Default)]
-struct Usage {
-    terms: usize,
-    instances: usize,
-    /// Bodies being elaborated, one within another.
-    depth: usize,
-    is_exhausted: bool,
+    spent: budget::Spent,
 }
 
 impl Checker {
@@ -134,6 +125,7 @@ impl Checker {
         self.current = None;
         let draft = std::mem::take(&mut self.program);
         self.program.errors = draft.errors;
+        self.action_positions.clear();
         self.stand_in_no_action = None;
         for declaration in declarations {
             if let DeclarationKind::Instance(_) = declaration.kind {
@@ -152,7 +144,12 @@ impl Checker {
     }
 
     fn complain(&mut self, error: lang::Diagnostic) {
-        self.recover::<()>(Err(error.into()));
+        // What was skipped would seem to be missing.
+        let failure = match self.has_given_up() {
+            true => Failure::Reported,
+            false => error.into(),
+        };
+        self.recover::<()>(Err(failure));
     }
 
     /// Checks every item, so that each gets its error, and fails if any did.
@@ -170,31 +167,5 @@ impl Checker {
             }
         }
         results.ok_or(Failure::Reported)
-    }
-
-    fn spend_terms(&mut self, terms: usize, span: Span) -> Result<()> {
-        self.usage.terms += terms;
-        self.within_limit(self.usage.terms, limits::TERMS, "terms", span)
-    }
-
-    /// A few lines can declare a huge type, and each use of it may need a walk over it.
-    fn spend_on_type(&mut self, ty: &Ty, span: Span) -> Result<()> {
-        self.spend_terms(ty.measure().nodes as usize / 64, span)
-    }
-
-    fn spend_instance(&mut self, span: Span) -> Result<()> {
-        self.usage.instances += 1;
-        self.within_limit(self.usage.instances, limits::INSTANCES, "instances", span)
-    }
-
-    fn within_limit(&mut self, used: usize, most: usize, what: &str, span: Span) -> Result<()> {
-        if self.usage.is_exhausted || self.report.is_full() {
-            return Err(Failure::Reported);
-        }
-        if used > most {
-            self.usage.is_exhausted = true;
-            bail!(span, "the program grows to more than {most} {what}");
-        }
-        Ok(())
     }
 }

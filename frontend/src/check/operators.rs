@@ -4,6 +4,7 @@ use super::typed::{Form, Known, Typed};
 use super::types::Ty;
 use super::{Checker, fold, type_refs, unbounded};
 use crate::limits;
+use crate::numbers;
 use crate::report::{Failure, Result};
 use lang::{BinaryOp, ExprKind, IBig, Span, UnaryOp, Value};
 
@@ -59,11 +60,7 @@ impl Checker {
             }),
         };
         match &known {
-            Known::Value(Value::Int(number))
-                if fold::bit_length(number) > limits::WIDTH as usize =>
-            {
-                bail!(span, "this number has more than {} bits", limits::WIDTH)
-            }
+            Known::Value(Value::Int(number)) => numbers::require_within_limit(number, span)?,
             Known::Value(Value::String(text)) if text.len() > limits::STRING_BYTES => {
                 bail!(
                     span,
@@ -249,7 +246,7 @@ impl Checker {
                 if number < IBig::ZERO {
                     bail!(typed.span, "{what} cannot be negative");
                 }
-                let ty = Ty::bit(fold::bit_length(&number).max(32) as u32);
+                let ty = Ty::bit(numbers::bit_length(&number).max(32) as u32);
                 Ok(Typed::constant(fold::wrap(number, &ty), ty, typed.span))
             }
             (Ty::Int, _) => self.coerce(typed, &Ty::bit(32)),
@@ -344,7 +341,12 @@ fn shared_type(left: &Typed, right: &Typed) -> Option<Ty> {
 
 /// A signed type that holds all of these `int`s, for where they are compared at run time.
 pub fn roomy_type<'a>(numbers: impl IntoIterator<Item = &'a Typed>) -> Ty {
-    let length = |typed: &Typed| Some(fold::bit_length(&fold::number(typed.value()?, &typed.ty)));
+    let length = |typed: &Typed| {
+        Some(numbers::bit_length(&fold::number(
+            typed.value()?,
+            &typed.ty,
+        )))
+    };
     let longest = numbers.into_iter().filter_map(length).max().unwrap_or(0);
     Ty::Bits {
         width: (longest as u32 + 1).max(32),

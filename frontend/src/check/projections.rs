@@ -6,6 +6,7 @@ use super::typed::{Form, Known, Place, Typed};
 use super::types::Ty;
 use super::{Checker, fold};
 use crate::limits;
+use crate::numbers;
 use crate::report::{Failure, Result, suggest};
 use crate::syntax::ast::{self, Expr, Ident};
 use lang::{ExprKind, IBig, RecordKind, Span, Value};
@@ -34,7 +35,7 @@ impl Checker {
         if let Some(ty) = self.as_type(base)? {
             return self.type_member(ty, member, span);
         }
-        let base = self.expr(base)?;
+        let base = self.projected(base)?;
         let name = &*member.name;
         // With no type for `{a = 1, b = 2}.a` to go by, the braces count as a tuple.
         if let Form::Labelled(parts, false) = &base.form
@@ -193,7 +194,7 @@ impl Checker {
                 let position = usize::try_from(&number)
                     .ok()
                     .filter(|position| *position < size);
-                let number = fold::abbreviate(&number);
+                let number = numbers::abbreviate(&number);
                 position.ok_or_else(|| {
                     error!(
                         index.span,
@@ -274,7 +275,7 @@ impl Checker {
             limits::WIDTH
         };
         if end > IBig::from(available) {
-            let top = fold::abbreviate(&(end - IBig::ONE));
+            let top = numbers::abbreviate(&(end - IBig::ONE));
             bail!(
                 span,
                 "this slice goes up to bit {top}, but `{}` has only {available} bits",

@@ -28,8 +28,8 @@ pub enum Entity {
     /// An action, or the overloads of a function.
     Callables(Vec<Rc<Callable>>),
     Table(TableId),
-    /// With the types of its fields.
-    ValueSet(ValueSetId, Vec<Ty>),
+    /// With the type of its elements.
+    ValueSet(ValueSetId, Ty),
     State(usize),
     /// Its declaration had an error. Uses of it fail without a word.
     Broken,
@@ -288,7 +288,7 @@ impl Checker {
         span: Span,
         check: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        if self.usage.depth == limits::CALL_DEPTH {
+        if self.spent.depth == limits::CALL_DEPTH {
             bail!(
                 span,
                 "calls and instances are nested more than {} deep",
@@ -296,19 +296,21 @@ impl Checker {
             );
         }
         let outer = std::mem::take(&mut self.frame);
-        self.usage.depth += 1;
+        self.spent.depth += 1;
         let result = limits::with_room_for_a_body(|| self.scoped(check));
-        self.usage.depth -= 1;
+        self.spent.depth -= 1;
         self.frame = outer;
         result
     }
 
     /// The control-plane name of something declared here. A leading dot makes it absolute.
-    pub(super) fn qualify(&self, local: &Name) -> Name {
-        match (local.strip_prefix('.'), &self.frame.instance) {
+    pub(super) fn qualify(&mut self, local: &Name) -> Name {
+        let name: Name = match (local.strip_prefix('.'), &self.frame.instance) {
             (Some(absolute), _) => absolute.into(),
             (None, Some(instance)) => format!("{instance}.{local}").into(),
             (None, None) => local.clone(),
-        }
+        };
+        self.owe_terms(name.len() / limits::TERM_BYTES);
+        name
     }
 }

@@ -1,13 +1,13 @@
-//! `select`, the sets that it and table entries match with, and value sets.
+//! `select`, and the sets that it and table entries match with.
 
 use super::scope::Entity;
 use super::typed::{Form, Known, Typed};
 use super::types::Ty;
-use super::{Checker, Phase, operators, projections};
+use super::{Checker, Phase, budget, operators, projections};
 use crate::analysis::is_catch_all;
 use crate::report::{Result, counted};
-use crate::syntax::ast::{self, Ident, TypeRef};
-use lang::{ExprKind, Keyset, Name, RecordKind, SelectCase, Set, Span, StmtKind, ValueSetId};
+use crate::syntax::ast::{self, Ident};
+use lang::{ExprKind, Keyset, RecordKind, SelectCase, Set, Span, StmtKind, ValueSetId};
 
 impl Checker {
     pub(super) fn select(
@@ -16,6 +16,7 @@ impl Checker {
         cases: &[(ast::Keyset, Ident)],
         span: Span,
     ) -> Result<StmtKind> {
+        self.spend_terms(keys.len().max(1) * cases.len(), span)?;
         let keys = self.check_all(keys.iter().enumerate(), |this, (column, key)| {
             let column = cases
                 .iter()
@@ -23,6 +24,9 @@ impl Checker {
             this.select_key(key, column)
         })?;
         let types: Vec<Ty> = keys.iter().map(|key| key.ty.clone()).collect();
+        // Each case has a set for each scalar of the keys.
+        let parts: u64 = types.iter().map(|ty| ty.measure().nodes - 1).sum();
+        self.spend_terms((parts as usize).saturating_mul(cases.len()), span)?;
         let cases = self.check_all(cases, |this, (keyset, next)| {
             let sets = this.select_keyset(keyset, &types).or_else(|failure| {
                 // A case that is sound by itself disagrees with the keys, and either may be wrong.
@@ -106,17 +110,15 @@ impl Checker {
             }
             return Ok(());
         }
-        let mut has_calls = false;
-        value
-            .clone()
-            .into_expr()?
-            .walk(&mut |expr| has_calls |= matches!(expr.kind, ExprKind::Call(..)));
+        let (whole, mut has_calls) = (value.clone().into_expr()?, false);
+        whole.walk(&mut |expr| has_calls |= matches!(expr.kind, ExprKind::Call(..)));
         if has_calls && record.fields.len() != 1 && self.phase == Phase::Final {
             bail!(value.span, "a call that gives a tuple is not supported in `select`";
                 help: "keep its result in a variable");
         }
+        let copy_cost = budget::expr_cost(&whole);
         for position in 0..record.fields.len() {
-            self.spend_terms(1, value.span)?;
+            self.spend_terms(copy_cost, value.span)?;
             self.flatten(
                 projections::field(value.clone(), position, value.span)?,
                 scalars,
@@ -126,14 +128,16 @@ impl Checker {
     }
 
     fn select_keyset(&mut self, keyset: &ast::Keyset, types: &[Ty]) -> Result<Keyset> {
-        let scalars = || types.iter().flat_map(scalar_fields).map(|(_, ty)| ty);
+        let scalars = || types.iter().flat_map(scalar_types);
         let mut sets = Vec::new();
         match (&keyset.sets[..], types) {
             ([ast::Set::Any], _) => {
                 return Ok(Keyset::Product(scalars().map(|_| Set::Any).collect()));
             }
             ([ast::Set::Single(only)], _) => {
-                if let Some((id, fields)) = self.as_value_set(only)? {
+                if let Some((id, element)) = self.as_value_set(only)? {
+                    self.spend_terms(element.measure().nodes as usize, only.span)?;
+                    let fields = scalar_types(&element);
                     let keys: Vec<Ty> = scalars().collect();
                     let agree = |(field, key): (&Ty, &Ty)| field.numeric() == key.numeric();
                     if fields.len() != keys.len() || !fields.iter().zip(&keys).all(agree) {
@@ -186,12 +190,12 @@ impl Checker {
         Ok(())
     }
 
-    fn as_value_set(&mut self, expr: &ast::Expr) -> Result<Option<(ValueSetId, Vec<Ty>)>> {
+    fn as_value_set(&mut self, expr: &ast::Expr) -> Result<Option<(ValueSetId, Ty)>> {
         let ast::ExprKind::Path(path) = &expr.kind else {
             return Ok(None);
         };
         match &self.lookup(path)?.entity {
-            Entity::ValueSet(id, fields) => Ok(Some((*id, fields.clone()))),
+            Entity::ValueSet(id, element) => Ok(Some((*id, element.clone()))),
             _ => Ok(None),
         }
     }
@@ -199,7 +203,7 @@ impl Checker {
     /// Appends one set for each scalar of a key.
     fn select_set(&mut self, set: &ast::Set, ty: &Ty, sets: &mut Vec<Set>) -> Result<()> {
         match set {
-            ast::Set::Any => sets.extend(scalar_fields(ty).iter().map(|_| Set::Any)),
+            ast::Set::Any => sets.extend(scalar_types(ty).iter().map(|_| Set::Any)),
             ast::Set::Single(value) => {
                 let (value, mut scalars) = (self.matched_value(value, ty)?, Vec::new());
                 self.flatten(value, &mut scalars)?;
@@ -247,55 +251,16 @@ impl Checker {
             self.matched_value(right, key)?,
         ))
     }
-
-    pub(super) fn value_set(
-        &mut self,
-        declared: &Ident,
-        name: Name,
-        element: &TypeRef,
-        size: &ast::Expr,
-    ) -> Result<Entity> {
-        let ty = self.ty(element)?;
-        let is_unfit =
-            |ty: &Ty| !ty.is_scalar() && !ty.is(RecordKind::Tuple) && !ty.is(RecordKind::Struct);
-        if ty.contains(&is_unfit) {
-            bail!(element.span, "a value set cannot hold `{ty}`";
-                help: "it holds fixed-width integers and enums, and tuples and structs of those");
-        }
-        let size = self.count(size, "the size of a value set")?;
-        let fields = scalar_fields(&ty);
-        self.program.value_sets.push(lang::ValueSet {
-            name,
-            fields: fields
-                .iter()
-                .map(|(name, ty)| lang::Field::new(name.clone(), ty.lower()))
-                .collect(),
-            size: size.unwrap_or_default(),
-            span: declared.span,
-        });
-        let id = ValueSetId(self.program.value_sets.len() - 1);
-        Ok(Entity::ValueSet(
-            id,
-            fields.into_iter().map(|(_, ty)| ty).collect(),
-        ))
-    }
 }
 
-/// The scalars in a type, named by their paths. A lone scalar is named `0`.
-fn scalar_fields(ty: &Ty) -> Vec<(Name, Ty)> {
-    let Ty::Record(record) = ty else {
-        return vec![("0".into(), ty.clone())];
-    };
-    let mut scalars = Vec::new();
-    for field in &record.fields {
-        match field.ty {
-            Ty::Record(_) => {
-                let nested = scalar_fields(&field.ty).into_iter();
-                scalars
-                    .extend(nested.map(|(name, ty)| (format!("{}.{name}", field.name).into(), ty)));
-            }
-            _ => scalars.push((field.name.clone(), field.ty.clone())),
-        }
+/// The scalars that a value of this type is made of.
+fn scalar_types(ty: &Ty) -> Vec<Ty> {
+    match ty {
+        Ty::Record(record) => record
+            .fields
+            .iter()
+            .flat_map(|field| scalar_types(&field.ty))
+            .collect(),
+        scalar => vec![scalar.clone()],
     }
-    scalars
 }

@@ -434,6 +434,8 @@ impl Checker {
                 (callable.into(), &mut definition.methods)
             }
         };
+        let namesakes = siblings.iter().filter(|other| other.name.name == name.name);
+        self.spend_steps(namesakes.count() * params.len().pow(2), name.span)?;
         let clashes =
             |other: &&Rc<Callable>| other.name.name == name.name && !callable.can_overload(other);
         if let Some(other) = siblings.iter().find(clashes) {

@@ -1,9 +1,10 @@
 //! Checks a snippet, as if it were the inside of a control with no parameters.
 
+use super::Checker;
 use super::scope::Context;
 use super::types::Ty;
-use super::{Checker, fold};
 use crate::limits;
+use crate::numbers;
 use crate::report::{Report, Result};
 use crate::syntax::ast;
 use crate::syntax::snippet::Snippet;
@@ -91,7 +92,7 @@ impl Checker {
 fn exact_width(expr: &ast::Expr) -> Option<usize> {
     match &expr.kind {
         ast::ExprKind::Integer(integer) if integer.size.is_none() => {
-            Some(fold::bit_length(&integer.value.clone().into()) + 1)
+            Some(numbers::bit_length(integer.value.as_ibig()) + 1)
         }
         ast::ExprKind::Unary(_, operand) => Some(exact_width(operand)? + 1),
         ast::ExprKind::Binary(op, left, right) => {

@@ -210,6 +210,7 @@ impl Checker {
     }
 
     fn switch(&mut self, subject: &ast::Expr, written: &[ast::SwitchCase]) -> Result<StmtKind> {
+        self.spend_terms(written.len(), subject.span)?;
         let subject = self.switch_subject(subject);
         let subject = self.recover(subject);
         let mut seen = FxHashMap::default();
@@ -300,18 +301,13 @@ impl Checker {
         };
         let action = self.action(path)?;
         let function = self.function_id(&action, &[], &[], label.span)?;
-        let table = &self.program[table];
-        match table
-            .actions
-            .iter()
-            .position(|listed| listed.function == function)
-        {
-            Some(position) => Ok(Value::Member(position as u32)),
+        match self.action_positions[table.0].get(&function) {
+            Some(position) => Ok(Value::Member(*position as u32)),
             None => Err(error!(
                 label.span,
                 "`{}` is not among the table's actions", path.ident.name
             )
-            .with_related(table.span, "the table is declared here")
+            .with_related(self.program[table].span, "the table is declared here")
             .into()),
         }
     }

@@ -3,6 +3,7 @@
 use super::Checker;
 use super::annotations::{self, Notes};
 use super::arguments::{self, Bound, CallSite};
+use super::budget::DECLARATION;
 use super::inference::own_type;
 use super::scope::{Context, Entity, require_given_once};
 use super::signatures::Callable;
@@ -14,6 +15,7 @@ use lang::{
     ActionCall, ActionScope, Arg, Constant, Direction, FunctionId, Name, Span, Stmt, StmtKind,
     Table, TableAction, TableId, Value,
 };
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// A table as far as its properties have been read.
@@ -25,7 +27,11 @@ pub struct PartialTable {
     /// The `key` property.
     pub key_span: Span,
     pub priority_delta: Option<u64>,
+    pub action_positions: ActionPositions,
 }
+
+/// Where each action is in [`Table::actions`].
+pub type ActionPositions = FxHashMap<FunctionId, usize>;
 
 /// Where in a table an action is called.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,7 +77,7 @@ impl Checker {
                 this.recover(result);
             }
             if find("default_action").is_none() {
-                this.default_to_no_action(&mut partial.table, actions.name.span)?;
+                this.default_to_no_action(&mut partial, actions.name.span)?;
             }
             if let Some(
                 property @ Property {
@@ -86,10 +92,12 @@ impl Checker {
             Ok::<_, Failure>(())
         })?;
         self.program.tables.push(partial.table);
+        self.action_positions.push(partial.action_positions);
         Ok(Entity::Table(TableId(self.program.tables.len() - 1)))
     }
 
     fn property(&mut self, property: &Property, partial: &mut PartialTable) -> Result<()> {
+        self.spend_terms(DECLARATION, property.name.span)?;
         let notes = self.annotations(&property.annotations, property.span);
         let table = &mut partial.table;
         match (&property.value, &*property.name.name) {
@@ -99,11 +107,15 @@ impl Checker {
                 (table.keys, partial.key_types) = keys.into_iter().unzip();
                 partial.key_span = property.name.span;
             }
-            (PropertyValue::Actions(listed), _) => table.actions = self.action_list(listed)?,
+            (PropertyValue::Actions(listed), _) => {
+                table.actions = self.action_list(listed)?;
+                let functions = table.actions.iter().map(|listed| listed.function);
+                partial.action_positions = functions.zip(0..).collect();
+            }
             (PropertyValue::Entries(_), _) => table.silenced.extend(notes.silenced),
             (PropertyValue::Expr(call), "default_action") => {
-                table.default_action = self.table_call(call, table, Usage::Default)?;
-                table.default_is_const = property.is_const;
+                partial.table.default_action = self.table_call(call, partial, Usage::Default)?;
+                partial.table.default_is_const = property.is_const;
             }
             (PropertyValue::Expr(size), "size") => {
                 table.size = self.count(size, "the size of a table")?
@@ -146,6 +158,7 @@ impl Checker {
 
     /// An architecture's own property, with any instances in it made.
     fn property_value(&mut self, mut value: Typed, name: &Name) -> Result<Typed> {
+        self.spend_bytes(name.len(), value.span)?;
         let Form::Positional(parts, false) = &mut value.form else {
             return self.realize(value, name.clone());
         };
@@ -195,6 +208,7 @@ impl Checker {
             Some(name) => name,
             None => self.key_name(&key.expr)?.into(),
         };
+        self.spend_bytes(name.len(), typed.span)?;
         let ty = typed.ty.clone();
         Ok((
             lang::Key {
@@ -272,22 +286,18 @@ impl Checker {
     pub(super) fn table_call(
         &mut self,
         call: &Expr,
-        table: &Table,
+        partial: &PartialTable,
         usage: Usage,
     ) -> Result<ActionCall> {
         let (path, site) = action_call(call)?;
         let name = &path.ident.name;
         let callable = self.action(path)?;
         let function = self.function_id(&callable, &[], &[], call.span)?;
-        let Some(action) = table
-            .actions
-            .iter()
-            .position(|listed| listed.function == function)
-        else {
+        let Some(&action) = partial.action_positions.get(&function) else {
             bail!(call.span, "`{name}` is not among the table's actions";
                 help: "add it to `actions`");
         };
-        let listed = &table.actions[action];
+        let listed = &partial.table.actions[action];
         let refusal = match (listed.scope, usage) {
             (ActionScope::TableOnly, Usage::Default) => {
                 Some("`@tableonly`, so it cannot be the default action")
@@ -383,14 +393,15 @@ impl Checker {
                 .all(|(a, b)| self.same_expr(a, b))
     }
 
-    fn default_to_no_action(&mut self, table: &mut Table, span: Span) -> Result<()> {
-        let function = self.no_action(span)?;
-        let listed = table
-            .actions
-            .iter()
-            .position(|listed| listed.function == function);
-        table.default_action.action = listed.unwrap_or(table.actions.len());
-        if listed.is_none() {
+    pub(super) fn default_to_no_action(
+        &mut self,
+        partial: &mut PartialTable,
+        span: Span,
+    ) -> Result<()> {
+        let (function, table) = (self.no_action(span)?, &mut partial.table);
+        let position = partial.action_positions.entry(function);
+        table.default_action.action = *position.or_insert(table.actions.len());
+        if table.default_action.action == table.actions.len() {
             table.actions.push(TableAction {
                 function,
                 bound: Vec::new(),

@@ -5,6 +5,7 @@ use super::typed::Typed;
 use super::types::{Enum, Field, RecordDeclaration, Ty, TypeVar};
 use super::{Checker, fold, nesting};
 use crate::limits;
+use crate::numbers;
 use crate::report::Result;
 use crate::syntax::ast::{self, Expr, Ident, TypeRef};
 use lang::{EnumType, RecordKind, Value};
@@ -117,7 +118,7 @@ impl Checker {
             bail!(
                 value.span,
                 "{} does not fit in `{ty}`",
-                fold::abbreviate(number)
+                numbers::abbreviate(number)
             );
         }
         let value = self.coerce(value, ty)?;

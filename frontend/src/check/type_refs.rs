@@ -1,9 +1,10 @@
 //! From a type as written to a [`Ty`].
 
+use super::budget::{DECLARATION, HEAVY_TERM};
 use super::scope::Entity;
 use super::typed::Known;
 use super::types::{Ty, TypeVar};
-use super::{Checker, HEAVY_TERM, fold, nesting};
+use super::{Checker, fold, nesting};
 use crate::limits;
 use crate::report::{Result, counted};
 use crate::syntax::ast::{Expr, Path, TypeKind, TypeRef};
@@ -20,6 +21,7 @@ impl Checker {
 
     pub(super) fn type_argument(&mut self, written: &TypeRef) -> Result<Ty> {
         let span = written.span;
+        self.spend_terms(1, span)?;
         let ty = match &written.kind {
             TypeKind::Void => Ty::Void,
             TypeKind::Bool => Ty::Bool,
@@ -34,7 +36,10 @@ impl Checker {
                 signed,
             } => bits(self.size(width, "a width", limits::WIDTH)?, *signed, span)?,
             TypeKind::Varbit(width) => Ty::Varbit(self.size(width, "a width", limits::WIDTH)?),
-            TypeKind::Tuple(parts) => Ty::tuple(self.check_all(parts, Self::type_argument)?),
+            TypeKind::Tuple(parts) => {
+                self.spend_terms(DECLARATION * parts.len(), span)?;
+                Ty::tuple(self.check_all(parts, Self::type_argument)?)
+            }
             TypeKind::List(element) => Ty::List(self.type_argument(element)?.into(), 0),
             TypeKind::Array(element, size) => Ty::Array(
                 self.type_argument(element)?.into(),

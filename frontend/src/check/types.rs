@@ -26,7 +26,7 @@ pub enum Ty {
     /// The length is that of the value at hand. It is no part of the type.
     List(Rc<Ty>, u32),
     /// An extern, parser, control or package, with its type arguments.
-    Object(Rc<ObjectType>, Rc<[Ty]>),
+    Object(Rc<ObjectType>, TypeArgs),
     /// A type parameter. Each declaration of one has its own allocation.
     Var(TypeVar),
     /// A type argument that is being inferred.
@@ -97,6 +97,26 @@ pub struct ObjectType {
     /// A parser or control with a body, as opposed to the type of one.
     pub has_body: bool,
     pub span: Span,
+}
+
+/// The type arguments of an object, with their measure.
+#[derive(Clone, Debug)]
+pub struct TypeArgs(Rc<(Vec<Ty>, Measure)>);
+
+impl FromIterator<Ty> for TypeArgs {
+    fn from_iter<I: IntoIterator<Item = Ty>>(types: I) -> Self {
+        let types: Vec<Ty> = types.into_iter().collect();
+        let measure = Measure::around(&types);
+        TypeArgs(Rc::new((types, measure)))
+    }
+}
+
+impl std::ops::Deref for TypeArgs {
+    type Target = [Ty];
+
+    fn deref(&self) -> &[Ty] {
+        &self.0.0
+    }
 }
 
 /// Facts about a type that would take a walk over it, kept so that they do not.
@@ -228,7 +248,7 @@ impl Ty {
                 Measure { size, ..one }
             }
             Ty::List(element, _) => Measure::around([&**element]),
-            Ty::Object(_, args) => Measure::around(args.iter()),
+            Ty::Object(_, args) => args.0.1,
             Ty::Var(_) | Ty::Hole(_) => leaf(1, true),
             Ty::Bits { width, .. } | Ty::Varbit(width) => leaf(1 + u64::from(*width / 64), false),
             _ => leaf(1, false),
@@ -431,7 +451,7 @@ impl PartialEq for Ty {
             }
             (Ty::Array(a, m), Ty::Array(b, n)) => m == n && a == b,
             (Ty::List(a, _), Ty::List(b, _)) => a == b,
-            (Ty::Object(a, a_args), Ty::Object(b, b_args)) => a.id == b.id && a_args == b_args,
+            (Ty::Object(a, a_args), Ty::Object(b, b_args)) => a.id == b.id && **a_args == **b_args,
             (Ty::Var(a), Ty::Var(b)) => Rc::ptr_eq(a, b),
             (Ty::Hole(a), Ty::Hole(b)) => a == b,
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),

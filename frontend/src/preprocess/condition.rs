@@ -7,6 +7,9 @@ use lang::Span;
 
 /// Whether the condition holds. Macros and `defined` have been replaced already.
 pub fn holds(tokens: &[Token], directive: Span) -> Result<bool> {
+    if let Some(stray) = tokens.iter().find(|token| token.kind == TokenKind::Stray) {
+        return Err(super::stray_character(stray).into());
+    }
     let mut reader = Reader {
         tokens,
         last: directive,

@@ -1,5 +1,6 @@
 //! Text to tokens.
 
+use crate::limits;
 use crate::report::Result;
 use lang::{FileId, Span};
 use typed_arena::Arena;
@@ -26,6 +27,13 @@ pub struct Token<'a> {
     pub follows_space: bool,
     /// A macro's name met within its own expansion, which is never expanded again.
     pub is_final: bool,
+}
+
+impl Token<'_> {
+    /// How many tokens a copy of this one counts as.
+    pub fn weight(&self) -> usize {
+        1 + self.text.len() / limits::TOKEN_BYTES
+    }
 }
 
 /// Longer symbols come before their prefixes.

@@ -138,6 +138,10 @@ impl<'a> Preprocessor<'a, '_> {
         let mut starts_line = false;
         while let Some(mut token) = input.next() {
             token.starts_line |= std::mem::take(&mut starts_line);
+            if token.kind == TokenKind::Word && token.text.len() > limits::NAME_BYTES {
+                let most = limits::NAME_BYTES;
+                bail!(token.span, "this name has more than {most} characters");
+            }
             let is_candidate = token.kind == TokenKind::Word && !token.is_final;
             let found = is_candidate.then(|| self.macros.get(token.text)).flatten();
             let Some(definition) = found.cloned() else {
@@ -209,7 +213,7 @@ impl<'a> Preprocessor<'a, '_> {
                     name.text
                 );
             };
-            self.spend(1, name.span)?;
+            self.spend(token.weight(), name.span)?;
             token.starts_line = false;
             match token.text {
                 ")" if open == 0 => break token,
@@ -253,6 +257,7 @@ impl<'a> Preprocessor<'a, '_> {
         let mut body = definition.body.iter().peekable();
         let (mut pasting, mut left_is_empty) = (false, false);
         while let Some(token) = body.next() {
+            self.spend(token.weight(), span)?;
             if token.text == "##" {
                 pasting = true;
                 continue;
@@ -281,15 +286,16 @@ impl<'a> Preprocessor<'a, '_> {
                     ..*token
                 });
             }
-            let added = result.len().saturating_sub(start);
-            self.spend(added + 1, span)?;
+            let added = result.get(start..).unwrap_or_default();
+            let (is_empty, weight) = (added.is_empty(), added.iter().map(Token::weight));
+            self.spend(weight.sum(), span)?;
             if let Some(first) = result.get_mut(start) {
                 first.follows_space = token.follows_space;
             }
-            if pasting && !left_is_empty && added > 0 && start > 0 {
+            if pasting && !left_is_empty && !is_empty && start > 0 {
                 self.paste(&mut result, start, span)?;
             }
-            left_is_empty = added == 0 && (left_is_empty || !pasting);
+            left_is_empty = is_empty && (left_is_empty || !pasting);
             pasting = false;
         }
         Ok(result)

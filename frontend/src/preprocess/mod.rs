@@ -4,8 +4,10 @@ mod condition;
 mod includes;
 mod lexer;
 mod macros;
+mod strays;
 
 pub use lexer::{Token, TokenKind};
+pub use strays::stray_character;
 
 use crate::report::{Failure, Report, Result, suggest};
 use crate::{Options, limits};
@@ -124,7 +126,11 @@ impl<'a> Preprocessor<'a, '_> {
         };
         let tokens = lexer::tokenize(file, text, self.texts, self.tokens_left)?;
         // Comments take up memory too.
-        self.spend(tokens.len().max(text.len() / 32), start)?;
+        self.spend(tokens.len().max(text.len() / limits::TOKEN_BYTES), start)?;
+        let misclosed = |token| strays::misclosed_string(token, text);
+        for warning in tokens.iter().filter_map(misclosed) {
+            self.report.warn("preprocessor", warning);
+        }
         Ok(tokens)
     }
 
@@ -290,7 +296,7 @@ impl<'a> Preprocessor<'a, '_> {
             ),
             (Some(open), Some(close)) if open.text == "<" => (spell(&tokens[1..close]), None),
             (Some(stray), _) if stray.kind == TokenKind::Stray => {
-                return Err(crate::syntax::stray_character(stray).into());
+                return Err(stray_character(stray).into());
             }
             _ => bail!(
                 span,

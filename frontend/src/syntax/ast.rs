@@ -2,7 +2,8 @@
 //!
 //! What the checker visits again for each instance is behind an `Rc`.
 
-use lang::{BinaryOp, Direction, Name, RecordKind, Span, UBig, UnaryOp};
+pub use crate::numbers::Integer;
+use lang::{BinaryOp, Direction, Name, RecordKind, Span, UnaryOp};
 use std::rc::Rc;
 
 #[derive(Clone, Debug)]
@@ -67,14 +68,6 @@ pub struct Expr {
     pub span: Span,
     /// The longest way down to a leaf.
     pub height: u32,
-}
-
-#[derive(Clone, Debug)]
-pub struct Integer {
-    pub value: UBig,
-    /// The width, and whether it is signed.
-    pub size: Option<(u32, bool)>,
-    pub radix: u32,
 }
 
 #[derive(Clone, Debug)]

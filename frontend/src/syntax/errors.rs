@@ -2,7 +2,7 @@
 
 use super::Rule;
 use super::outline::{Outline, is_reserved};
-use crate::preprocess::{Token, TokenKind};
+use crate::preprocess::{Token, TokenKind, stray_character};
 use crate::report::suggest;
 use lang::{Diagnostic, Span};
 use pest::error::{Error, ErrorVariant, InputLocation};
@@ -194,32 +194,4 @@ fn describe(rule: Rule) -> Option<&'static str> {
         RANGLE => "`>`",
         _ => return None,
     })
-}
-
-/// Names a character that is not P4, and the one it was probably meant to be.
-pub fn stray_character(token: &Token) -> Diagnostic {
-    let character = token.text.chars().next().unwrap_or_default();
-    let (what, help) = match character {
-        '“' | '”' | '„' | '‘' | '’' | '«' | '»' | '\u{91}'..='\u{94}' => {
-            ("a typographic quote", "write a plain `\"` instead")
-        }
-        '‐'..='―' | '−' => ("a typographic dash", "write a plain `-` instead"),
-        '…' => ("a typographic ellipsis", "write three dots instead"),
-        '\u{a0}' | '\u{2000}'..='\u{200d}' | '\u{202f}' | '\u{3000}' | '\u{feff}' => {
-            ("an unusual space character", "write a plain space instead")
-        }
-        '\'' => ("a single quote", "strings are written in double quotes"),
-        '"' => return error!(token.span, "this string never ends").with_help("close it with `\"`"),
-        _ => (
-            "not a character of P4",
-            "remove it, or move it into a comment or a string",
-        ),
-    };
-    let code = character as u32;
-    let error = if character.is_control() || character.is_whitespace() {
-        error!(token.span, "U+{code:04X} is {what}")
-    } else {
-        error!(token.span, "`{character}` (U+{code:04X}) is {what}")
-    };
-    error.with_help(help)
 }

@@ -4,9 +4,8 @@ use super::Rule;
 use super::ast::*;
 use super::node::{self, Node, Parts};
 use crate::limits;
-use crate::preprocess::Token;
 use crate::report::Result;
-use lang::{BinaryOp, Span, UBig, UnaryOp};
+use lang::{BinaryOp, Span, UnaryOp};
 
 /// From the loosest to the tightest.
 const PRECEDENCE: &[&[BinaryOp]] = {
@@ -152,7 +151,7 @@ pub fn primary(node: Node) -> Result<Expr> {
     let span = node.span();
     let text = node.first().text;
     let kind = match (node.rule(), text) {
-        (Rule::integer, _) => ExprKind::Integer(integer(node.first())?),
+        (Rule::integer, _) => ExprKind::Integer(Integer::parse(text, span)?),
         (Rule::string, _) => ExprKind::String(text[1..text.len() - 1].replace("\r\n", "\n").into()),
         (Rule::parenthesized, _) => {
             return Ok(Expr {
@@ -211,37 +210,6 @@ pub fn arguments(node: Node) -> Result<Vec<Argument>> {
             span,
         })
     })
-}
-
-pub fn integer(token: &Token) -> Result<Integer> {
-    let (text, span) = (token.text, token.span);
-    let too_wide = || error!(span, "this number has more than {} bits", limits::WIDTH);
-    let after_digits = text.trim_start_matches(|c: char| c.is_ascii_digit());
-    let (size, number) = match after_digits.split_at_checked(1) {
-        Some((sign @ ("w" | "s"), number)) => {
-            let width = text[..text.len() - after_digits.len()].parse().ok();
-            let width = width
-                .filter(|width| *width <= limits::WIDTH)
-                .ok_or_else(too_wide)?;
-            (Some((width, sign == "s")), number)
-        }
-        _ => (None, text),
-    };
-    let (radix, digits) = match number.split_at_checked(2) {
-        Some(("0x" | "0X", digits)) => (16, digits),
-        Some(("0d" | "0D", digits)) => (10, digits),
-        Some(("0o" | "0O", digits)) => (8, digits),
-        Some(("0b" | "0B", digits)) => (2, digits),
-        _ => (10, number),
-    };
-    if digits.len() > 2 * limits::WIDTH as usize {
-        return Err(too_wide().into());
-    }
-    match UBig::from_str_radix(digits, radix) {
-        Ok(value) => Ok(Integer { value, size, radix }),
-        Err(_) => bail!(span, "`{text}` is not a number";
-            help: "numbers look like `255`, `0xff`, `0b1010`, `8w255` or `8s127`"),
-    }
 }
 
 pub fn type_ref(node: Node) -> Result<TypeRef> {

@@ -9,8 +9,7 @@ mod outline;
 pub mod snippet;
 mod statements;
 
-pub use errors::{one_of, stray_character};
-pub use expressions::integer;
+pub use errors::one_of;
 
 use crate::preprocess::Token;
 use crate::report::Report;

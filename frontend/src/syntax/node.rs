@@ -173,14 +173,8 @@ impl<'o> Parts<'o> {
     /// The parts of a list whose members the checker compares with one another.
     pub fn limited(self, what: &str) -> Result<Vec<Node<'o>>> {
         let nodes: Vec<Node> = self.collect();
-        match nodes.get(limits::MEMBERS) {
-            Some(extra) => bail!(
-                extra.span(),
-                "there can be at most {} {what}",
-                limits::MEMBERS
-            ),
-            None => Ok(nodes),
-        }
+        limits::require_few(nodes.iter().map(Node::span), what)?;
+        Ok(nodes)
     }
 
     /// Builds the next parts for as long as they are a `rule`.

@@ -186,6 +186,7 @@ impl<'a> Scanner<'a> {
         self.plain(tokens[0]);
         if tokens[1].text == "pragma" && tokens.get(2).is_some_and(|name| !name.starts_line) {
             let length = 2 + tokens[2..].iter().take_while(|t| !t.starts_line).count();
+            require_matched_parentheses(&tokens[2..length])?;
             self.plain(tokens[2]);
             self.outline.push(tokens[2], "(");
             self.opaque(&tokens[3..length], false)?;
@@ -439,6 +440,24 @@ impl<'a> Scanner<'a> {
             self.declaring_type = false;
             self.outline.boundaries.push(self.outline.text.len());
         }
+    }
+}
+
+/// An odd one would pair with those that a `@pragma` is spelled with, and hide code from the scan.
+fn require_matched_parentheses(tokens: &[Token]) -> Result<()> {
+    let mut open = Vec::new();
+    for token in tokens {
+        match token.text {
+            "(" => open.push(token.span),
+            ")" if open.pop().is_none() => {
+                bail!(token.span, "this `)` has no `(` in its `@pragma`")
+            }
+            _ => {}
+        }
+    }
+    match open.pop() {
+        Some(span) => bail!(span, "this `(` has no `)` in its `@pragma`"),
+        None => Ok(()),
     }
 }
 

@@ -118,8 +118,7 @@ impl<'a> Lowerer<'a> {
 
     /// The action that `table` lists as `name`. `None` if there is none, which is reported.
     pub(super) fn table_action(&mut self, name: &'a Ident, table: usize) -> Option<Rc<Lowered>> {
-        let mut direct = self.memories.direct.get(&table).into_iter().flatten();
-        let metered = direct.any(|(_, result)| result.is_some()).then_some(table);
+        let metered = self.memories.colours.contains_key(&table).then_some(table);
         let key = (name.name.clone(), metered);
         if let Some(lowered) = self.actions.lowered.get(&key) {
             return Some(lowered.clone());
@@ -155,6 +154,8 @@ impl<'a> Lowerer<'a> {
         } else {
             Caller::UnusedTable
         };
+        let spent = self.spend(definition.params.len(), name.span);
+        self.recover(spent)?;
         let mut stmts = self.read_direct_meters(metered);
         let body = self.action_body(&definition, caller, &mut stmts);
         let stmts = terms::block(stmts, definition.span);
@@ -195,12 +196,13 @@ impl<'a> Lowerer<'a> {
 
     /// A hit has run the meters already. This stores their colours, before the action proper.
     fn read_direct_meters(&mut self, table: Option<usize>) -> Vec<Stmt> {
-        let direct = table
-            .and_then(|table| self.memories.direct.get(&table))
-            .cloned();
+        let meters = table.and_then(|table| self.memories.colours.get(&table));
         let mut stmts = Vec::new();
-        for (meter, result) in direct.unwrap_or_default() {
-            let Some(field) = result else { continue };
+        for (meter, field) in meters.cloned().unwrap_or_default() {
+            let spent = self.spend(2, field.header.span);
+            if self.recover(spent).is_none() {
+                break;
+            }
             let read = self.number_type(field).and_then(|ty| {
                 self.receive(field, &ty, |this, place| {
                     let span = place.span;
@@ -326,7 +328,6 @@ impl<'a> Lowerer<'a> {
             }
             (None, Some(action)) => self.call_action(action, call, args, sizes)?,
             (None, None) => {
-                self.spend(self.source.declared.len() / 10, call.span)?;
                 let is_used = self.body.caller == Caller::UsedTable;
                 self.rulings
                     .unless_unused(is_used, self.unknown_callee(&call.name));
@@ -395,7 +396,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn unknown_callee(&self, name: &Ident) -> Diagnostic {
-        let is_declared = self.source.primitives.iter().any(|it| it.name == name.name);
+        let is_declared = self.source.primitives.contains(&name.name);
         if is_declared || primitives::OF_OTHER_TARGETS.contains(&&*name.name) {
             return error!(
                 name.span,

@@ -111,7 +111,7 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Vec<Entry<'a>>> {
         let mut entries = Vec::new();
         for list in &calculation.inputs {
-            self.spend(self.field_lists[*list].len(), span)?;
+            self.spend(1 + self.field_lists[*list].len(), span)?;
             entries.extend(&self.field_lists[*list]);
         }
         Ok(entries)

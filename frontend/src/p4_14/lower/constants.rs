@@ -2,8 +2,8 @@
 
 use super::scope::Scoped;
 use super::terms;
-use crate::check::fold::{abbreviate, bit_length};
 use crate::limits;
+use crate::numbers::{abbreviate, bit_length, require_within_limit};
 use crate::p4_14::syntax::ast::{Expr, ExprKind, Integer};
 use crate::report::Result;
 use lang::{BinaryOp, IBig, Span, Type, UnaryOp};
@@ -114,9 +114,7 @@ impl Literal {
             Or => return Ok(Literal::new(!a.is_zero() || !b.is_zero(), span)),
             Concat => unreachable!("P4_14 has no `++`"),
         };
-        if bit_length(&value) > limits::WIDTH as usize {
-            bail!(span, "this number has more than {} bits", limits::WIDTH);
-        }
+        require_within_limit(&value, span)?;
         let widest = terms::width(&self.ty()).max(terms::width(&other.ty()));
         let written_width = self.written_width.or(other.written_width).map(|_| widest);
         if self.is_negative() || other.is_negative() {

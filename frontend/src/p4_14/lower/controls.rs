@@ -275,7 +275,6 @@ impl<'a> Lowerer<'a> {
                 let control = self.source.controls.position(&name.name);
                 let Some(function) = control.and_then(|control| self.flow.functions[control])
                 else {
-                    self.spend(self.source.controls.len() / 10, span)?;
                     self.rulings
                         .unless_unused(is_used, self.not_a_control(name));
                     return Err(Failure::Reported);
@@ -359,24 +358,22 @@ impl<'a> Lowerer<'a> {
     }
 
     fn action_label(&self, table: TableId, label: &Ident) -> Result<Value> {
+        let position = self.action_positions.get(&(table.0, label.name.clone()));
         let table = &self.program[table];
-        let names = || {
-            table
-                .actions
-                .iter()
-                .map(|action| &*self.program[action.function].name)
-        };
-        match names().position(|name| name == &*label.name) {
-            Some(position) => Ok(Value::Member(position as u32)),
+        match position {
             // The table has an error of its own.
-            None if table.actions.is_empty() => Err(Failure::Reported),
+            _ if table.actions.is_empty() => Err(Failure::Reported),
+            Some(position) => Ok(Value::Member(*position as u32)),
             None => {
                 let error = error!(
                     label.span,
                     "`{}` is not an action of `{}`", label.name, table.name
                 );
-                let others = names().chain(["hit", "miss", "default"]);
-                Err(suggest(error, &label.name, others).into())
+                let names = table
+                    .actions
+                    .iter()
+                    .map(|it| &*self.program[it.function].name);
+                Err(suggest(error, &label.name, names.chain(["hit", "miss", "default"])).into())
             }
         }
     }

@@ -34,6 +34,13 @@ impl<'a> Lowerer<'a> {
 
     /// `wanted` is the type that the result is for. The widths of parameters are inferred from it.
     pub(super) fn number(&mut self, scoped: &Scoped<'a>, wanted: Option<&Type>) -> Result<Number> {
+        let number = self.number_by_kind(scoped, wanted)?;
+        let width = number.width().max(wanted.map_or(0, terms::width));
+        self.spend_on_bits(width, scoped.span())?;
+        Ok(number)
+    }
+
+    fn number_by_kind(&mut self, scoped: &Scoped<'a>, wanted: Option<&Type>) -> Result<Number> {
         let span = scoped.span();
         Ok(match &scoped.expr.kind {
             ExprKind::Integer(integer) => {
@@ -151,10 +158,10 @@ impl<'a> Lowerer<'a> {
     /// A field in a header's `length`. It is widened so that `ihl * 4` does not wrap.
     fn unextracted_field(&mut self, header: HeaderRef, name: &Ident) -> Result<Number> {
         let ty = &self.headers.instance_of(header).ty;
-        let (before, rest) = ty.fields.split_at(ty.find(name)?);
-        let offset = before.iter().map(|field| terms::width(&field.ty)).sum();
-        let bits = lookahead(offset, terms::width(&rest[0].ty), name.span);
-        Ok(Number::from(terms::cast(bits, &rest[0].ty))
+        let position = ty.find(name)?;
+        let field = &ty.fields[position].ty;
+        let bits = lookahead(ty.offsets[position] as u32, terms::width(field), name.span);
+        Ok(Number::from(terms::cast(bits, field))
             .wrap(&Type::bit(64))
             .into())
     }

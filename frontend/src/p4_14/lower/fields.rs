@@ -10,8 +10,8 @@ use super::headers::Kind;
 use super::numbers::Number;
 use super::references::{Element, FieldRef, HeaderRef};
 use super::terms;
-use crate::check::fold::{abbreviate, bit_length};
 use crate::limits;
+use crate::numbers::{abbreviate, bit_length};
 use crate::report::Result;
 use lang::{Expr, ExprKind, Span, Stmt, Type};
 

@@ -48,6 +48,8 @@ pub struct HeaderType<'a> {
     pub name: Name,
     pub fields: Vec<Field>,
     positions: FxHashMap<Name, usize>,
+    /// The fixed bits before each field, and then in all.
+    pub offsets: Vec<u64>,
     /// The type of an instance that is a packet header.
     pub record: Type,
     /// For a variable-length header, its length in bytes and the most that this may be.
@@ -81,13 +83,22 @@ impl<'a> HeaderType<'a> {
         let lowered = |field: &Field| lang::Field::new(field.name.clone(), field.ty.clone());
         let lowered = fields.iter().map(lowered).collect();
         let names = fields.iter().map(|field| field.name.clone());
+        let mut offsets = vec![0];
+        for (position, field) in fields.iter().enumerate() {
+            offsets.push(offsets[position] + field.ty.fixed_width());
+        }
         HeaderType {
+            offsets,
             record: Type::record(RecordKind::Header, name.clone(), lowered),
             positions: names.zip(0..).collect(),
             name,
             fields,
             length,
         }
+    }
+
+    pub fn fixed_width(&self) -> u64 {
+        self.offsets[self.fields.len()]
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
@@ -165,7 +176,7 @@ impl<'a> Headers<'a> {
                 ty.name
             );
         }
-        let width = ty.record.fixed_width();
+        let width = ty.fixed_width();
         if kind != Kind::Metadata && !width.is_multiple_of(8) {
             let error = error!(
                 name.span,
@@ -196,13 +207,15 @@ impl<'a> Headers<'a> {
 
 /// Adds an instance to the `size` of all of them, as [`limits::TYPE_SIZE`] counts it.
 fn account<'a>(instance: Instance<'a>, size: &mut u64, span: Span) -> Result<Instance<'a>> {
-    let record = &instance.ty.record;
-    let bits = record.fixed_width() + record.variable_width();
+    let ty = &instance.ty;
+    let bits = ty
+        .length
+        .map_or(ty.fixed_width(), |(_, bytes)| 8 * u64::from(bytes));
     let copies = match instance.kind {
         Kind::Stack(size) => size.into(),
         _ => 1,
     };
-    let total = *size + copies * (1 + record.fields().len() as u64 + bits / 64);
+    let total = *size + copies * (1 + ty.fields.len() as u64 + bits / 64);
     if total > limits::TYPE_SIZE {
         bail!(
             span,
@@ -254,7 +267,8 @@ fn header_type<'a>(
     let Some(length) = properties.value("length")? else {
         return Err(properties.missing("length", "length : ihl * 4;").into());
     };
-    check_length(length, &fields, position)?;
+    let positions = fields.iter().map(|field| &*field.name).zip(0..).collect();
+    check_length(length, &fields, &positions, position)?;
     let fixed: u64 = fields.iter().map(|field| field.ty.fixed_width()).sum();
     let most = limits::WIDTH / 8;
     let mut max_length = properties
@@ -303,13 +317,18 @@ fn field(field: &ast::Field) -> Result<Field> {
 }
 
 /// A length has to be known before the field at `variable` is read.
-fn check_length(length: &ast::Expr, fields: &[Field], variable: usize) -> Result<()> {
+fn check_length(
+    length: &ast::Expr,
+    fields: &[Field],
+    positions: &FxHashMap<&str, usize>,
+    variable: usize,
+) -> Result<()> {
     let Some(name) = length.as_name() else {
         let mut operands = length.kind.operands().into_iter();
-        return operands.try_for_each(|operand| check_length(operand, fields, variable));
+        return operands.try_for_each(|operand| check_length(operand, fields, positions, variable));
     };
-    match fields.iter().position(|field| field.name == name.name) {
-        Some(position) if position < variable => Ok(()),
+    match positions.get(&*name.name) {
+        Some(position) if *position < variable => Ok(()),
         Some(_) => bail!(
             name.span,
             "the length can only depend on fields that come before `{}`",

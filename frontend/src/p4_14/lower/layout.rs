@@ -129,9 +129,16 @@ impl Layout {
             .expect("the lowering names only fields that standard_metadata has")
     }
 
-    /// [`CONTROL`] or [`IN_EGRESS`], if this program needs it.
+    /// [`CONTROL`] or [`IN_EGRESS`], if this program needs it. They come last.
     pub fn own_field(&self, name: &str, span: Span) -> Option<Expr> {
-        terms::field_named(terms::variable(&self.metadata, span), name)
+        let last_fields = self.metadata.ty.fields().iter().enumerate().rev();
+        let (position, _) = last_fields
+            .take(2)
+            .find(|(_, field)| &*field.name == name)?;
+        Some(terms::field(
+            terms::variable(&self.metadata, span),
+            position,
+        ))
     }
 }
 

@@ -41,8 +41,10 @@ pub struct Memories {
     pub counters: Vec<Memory>,
     pub meters: Vec<Memory>,
     pub registers: Vec<Register>,
-    /// By table, its direct memories, each with the field for its colour if it is a meter.
-    pub direct: FxHashMap<usize, Vec<(ObjectId, Option<FieldRef>)>>,
+    /// By table, its direct memories.
+    pub direct: FxHashMap<usize, Vec<ObjectId>>,
+    /// By table, its direct meters, each with the field for its colour.
+    pub colours: FxHashMap<usize, Vec<(ObjectId, FieldRef)>>,
 }
 
 const COUNTER_PROPERTIES: &[&str] = &[
@@ -180,11 +182,11 @@ impl Lowerer<'_> {
             None => self.add_object(name, kind, vec![size_arg]),
         };
         if let Binding::Direct(table) = binding {
-            self.memories
-                .direct
-                .entry(table)
-                .or_default()
-                .push((object, result));
+            self.memories.direct.entry(table).or_default().push(object);
+            if let Some(field) = result {
+                let colours = self.memories.colours.entry(table).or_default();
+                colours.push((object, field));
+            }
         }
         Ok(Memory {
             object,

@@ -32,8 +32,9 @@ use super::Reading;
 use super::syntax::ast;
 use crate::limits;
 use crate::report::{Failure, Report, Result};
-use lang::{Program, Span, Type, Var, Variable};
+use lang::{Name, Program, Span, Type, Var, Variable};
 use rulings::Rulings;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 struct Lowerer<'a> {
     source: &'a ast::Program,
@@ -45,12 +46,16 @@ struct Lowerer<'a> {
     layout: layout::Layout,
     flow: &'a controls::Flow,
     deparse_order: Vec<references::HeaderRef>,
+    /// The instances in `deparse_order`.
+    emitted: FxHashSet<usize>,
     exceptions: exceptions::Exceptions,
     calculations: Vec<calculations::Calculation>,
     memories: memories::Memories,
     externs: Vec<lang::ObjectId>,
     profiles: Vec<tables::Profile<'a>>,
     actions: actions::Actions,
+    /// By a table and the name of an action, where the table lists it.
+    action_positions: FxHashMap<(usize, Name), usize>,
 
     site: expressions::Site,
     /// What is known of the action at hand.
@@ -68,9 +73,11 @@ pub fn run(source: &ast::Program, reading: Reading, report: &mut Report) -> Opti
     let headers = headers::Headers::new(source, &mut rulings)?;
     let field_lists = field_lists::flatten_all(source, &headers, &mut rulings)?;
     let flow = controls::Flow::new(source, &mut rulings)?;
+    let deparse_order = deparser::order(source, &headers);
     let mut lowerer = Lowerer {
         layout: layout::Layout::new(source, &headers, &field_lists, &flow, reading),
-        deparse_order: deparser::order(source, &headers),
+        emitted: deparse_order.iter().map(|header| header.instance).collect(),
+        deparse_order,
         exceptions: exceptions::Exceptions::new(source),
         source,
         rulings,
@@ -83,6 +90,7 @@ pub fn run(source: &ast::Program, reading: Reading, report: &mut Report) -> Opti
         externs: Vec::new(),
         profiles: Vec::new(),
         actions: Default::default(),
+        action_positions: Default::default(),
         site: Default::default(),
         body: Default::default(),
         standard_reads: Default::default(),
@@ -126,10 +134,23 @@ impl Lowerer<'_> {
     /// Compound actions and field lists are expanded, so a short program can grow a lot.
     fn spend(&mut self, parts: usize, span: Span) -> Result<()> {
         const TERMS_PER_PART: usize = 5;
+        self.spend_terms(TERMS_PER_PART * parts, span)
+    }
+
+    /// Accounts for the constants that a number of this width may need.
+    fn spend_on_bits(&mut self, width: u32, span: Span) -> Result<()> {
+        self.spend_terms(width as usize / 8 / limits::TERM_BYTES, span)
+    }
+
+    fn spend_on_name(&mut self, name: &str, span: Span) -> Result<()> {
+        self.spend_terms(name.len() / limits::TERM_BYTES, span)
+    }
+
+    fn spend_terms(&mut self, terms: usize, span: Span) -> Result<()> {
         if self.terms > limits::TERMS || self.rulings.report.is_full() {
             return Err(Failure::Reported);
         }
-        self.terms += TERMS_PER_PART * parts;
+        self.terms += terms;
         if self.terms > limits::TERMS {
             bail!(
                 span,

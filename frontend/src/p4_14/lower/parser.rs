@@ -20,17 +20,24 @@ const DEFAULT_VALUE_SET_SIZE: u64 = 4;
 
 /// What the lowering of one parser function leaves for the others.
 #[derive(Default)]
-struct Additions {
+struct Additions<'a> {
     /// States for a `select` case that raises an exception or chooses a control.
     /// They follow the program's own.
     states: Vec<ParserState>,
     /// The value sets that are used, each with its first use.
     value_sets: FxHashMap<usize, (ValueSetId, Span)>,
+    /// Each `@pragma parser_value_set_size`, by its subject.
+    sizes: FxHashMap<Span, &'a ast::Pragma>,
 }
 
 impl<'a> Lowerer<'a> {
     pub(super) fn parser(&mut self) -> BlockBody {
-        let mut additions = Additions::default();
+        let pragmas = self.source.pragmas.iter().rev();
+        let sizes = pragmas.filter(|pragma| &*pragma.name.name == "parser_value_set_size");
+        let mut additions = Additions {
+            sizes: sizes.map(|pragma| (pragma.subject, pragma)).collect(),
+            ..Additions::default()
+        };
         let mut states = Vec::new();
         for (name, function) in self.source.states.iter() {
             states.push(self.state(name, function, &mut additions));
@@ -156,7 +163,7 @@ impl<'a> Lowerer<'a> {
         let Some((length, most)) = ty.length else {
             return Ok((Vec::new(), None));
         };
-        let (fixed, span) = (ty.record.fixed_width(), length.span);
+        let (fixed, span) = (ty.fixed_width(), length.span);
         let signed = Type::Bits {
             width: 64,
             signed: true,
@@ -295,6 +302,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn label(&mut self, value: &ast::Expr, ty: &Type) -> Result<Expr> {
+        self.spend_on_bits(terms::width(ty), value.span)?;
         let value = Number::Literal(constants::evaluate(&Scoped::global(value))?);
         self.warn_if_cut(&value, ty);
         Ok(value.wrap(ty))
@@ -327,18 +335,15 @@ impl<'a> Lowerer<'a> {
         self.program.value_sets.push(ValueSet {
             name: declared.name.clone(),
             fields: vec![Field::new("value", ty.clone())],
-            size: self.value_set_size(declared)?,
+            size: Self::value_set_size(declared, additions)?,
             span: declared.span,
         });
         additions.value_sets.insert(position, (id, name.span));
         Ok(id)
     }
 
-    fn value_set_size(&self, declared: &Ident) -> Result<u64> {
-        let is_size = |pragma: &&ast::Pragma| {
-            pragma.subject == declared.span && &*pragma.name.name == "parser_value_set_size"
-        };
-        let Some(pragma) = self.source.pragmas.iter().find(is_size) else {
+    fn value_set_size(declared: &Ident, additions: &Additions) -> Result<u64> {
+        let Some(pragma) = additions.sizes.get(&declared.span) else {
             return Ok(DEFAULT_VALUE_SET_SIZE);
         };
         match pragma.number {

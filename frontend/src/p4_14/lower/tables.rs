@@ -137,7 +137,7 @@ impl<'a> Lowerer<'a> {
                 .push(terms::named("support_timeout", value));
         }
         self.keys(properties, &mut table);
-        for (object, _) in self.memories.direct.get(&position).into_iter().flatten() {
+        for object in self.memories.direct.get(&position).into_iter().flatten() {
             let kind = self.program[*object]
                 .extern_name
                 .trim_start_matches("direct_");
@@ -213,6 +213,7 @@ impl<'a> Lowerer<'a> {
                     Some(field),
                 )
             };
+        self.spend_on_bits(terms::width(&expr.ty), read.key.span)?;
         if let Some(mask) = &read.mask {
             if expr.ty == Type::Bool {
                 expr = terms::cast(expr, &Type::bit(1));
@@ -295,6 +296,7 @@ impl<'a> Lowerer<'a> {
                     }
                     _ => format!("selector{}", table.keys.len()),
                 };
+                self.spend_on_name(&name, entry.span())?;
                 table.keys.push(Key {
                     name: name.into(),
                     expr: self.entry_value(entry, "the key of a selector")?,
@@ -317,19 +319,16 @@ impl<'a> Lowerer<'a> {
         position: usize,
         table: &mut Table,
     ) -> Result<Option<usize>> {
-        self.spend(1 + table.actions.len() / 100, name.span)?;
+        self.spend(1, name.span)?;
+        if let Some(listed) = self.action_positions.get(&(position, name.name.clone())) {
+            return Ok(Some(*listed));
+        }
         let Some(action) = self.table_action(name, position) else {
-            self.spend(self.source.actions.len() / 10, name.span)?;
             return Ok(None);
         };
-        let listed = table
-            .actions
-            .iter()
-            .position(|it| it.function == action.function);
-        if listed.is_some() {
-            return Ok(listed);
-        }
         self.check_placement(&action, name, position)?;
+        let key = (position, name.name.clone());
+        self.action_positions.insert(key, table.actions.len());
         table.actions.push(TableAction {
             function: action.function,
             bound: Vec::new(),
@@ -394,6 +393,8 @@ impl<'a> Lowerer<'a> {
             }
         }
         table.default_action.action = table.actions.len();
+        let stand_in = self.action_positions.entry((position, "NoAction".into()));
+        stand_in.or_insert(table.actions.len());
         table.actions.push(TableAction {
             function: self.no_action(),
             bound: Vec::new(),
@@ -412,20 +413,18 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Vec<Value>> {
         let function = &self.program[action.function];
         let types: Vec<Type> = function.params.iter().map(|it| it.var.ty.clone()).collect();
+        let name = function.name.clone();
+        self.spend(types.len(), span)?;
         let Some(args) = args else {
             return Ok(vec![Value::Bits(UBig::ZERO); types.len()]);
         };
         if args.len() != types.len() {
             let wanted = counted(types.len(), "argument");
-            bail!(
-                span,
-                "`{}` takes {wanted}, but is given {}",
-                function.name,
-                args.len()
-            );
+            bail!(span, "`{name}` takes {wanted}, but is given {}", args.len());
         }
         let mut data = Vec::new();
         for (arg, ty) in args.iter().zip(&types) {
+            self.spend_on_bits(terms::width(ty), arg.span)?;
             let literal = constants::evaluate(&Scoped::global(arg))?;
             data.push(Value::Bits(terms::pattern(&literal.value, ty)));
             self.warn_if_cut(&Number::Literal(literal), ty);

@@ -2,7 +2,8 @@
 
 pub use super::namespace::Namespace;
 pub use crate::syntax::ast::{Ident, Integer};
-use lang::{BinaryOp, Span, UnaryOp};
+use lang::{BinaryOp, Name, Span, UnaryOp};
+use rustc_hash::FxHashSet;
 
 /// The order of declarations has no meaning, so they are kept by kind.
 pub struct Program {
@@ -21,7 +22,7 @@ pub struct Program {
     pub registers: Namespace<Vec<Property>>,
     pub actions: Namespace<Action>,
     /// The names from `primitive_action`.
-    pub primitives: Vec<Ident>,
+    pub primitives: FxHashSet<Name>,
     pub profiles: Namespace<Vec<Property>>,
     pub selectors: Namespace<Vec<Property>>,
     pub tables: Namespace<Vec<Property>>,
@@ -29,7 +30,7 @@ pub struct Program {
     pub extern_types: Namespace<ExternType>,
     pub externs: Namespace<ExternInstance>,
     /// The name of every declaration, with its keyword.
-    pub declared: Vec<(Ident, lang::Name)>,
+    pub declared: Vec<(Ident, Name)>,
     pub pragmas: Vec<Pragma>,
     /// The first token, for an error about the program as a whole.
     pub start: Span,
@@ -283,7 +284,7 @@ impl Program {
             meters: Namespace::new("meter"),
             registers: Namespace::new("register"),
             actions: Namespace::new("action"),
-            primitives: Vec::new(),
+            primitives: FxHashSet::default(),
             profiles: Namespace::new("action profile"),
             selectors: Namespace::new("action selector"),
             tables: Namespace::new("table"),

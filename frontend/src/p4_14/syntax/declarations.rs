@@ -34,7 +34,7 @@ pub fn add(tree: &Tree, program: &mut Program) -> Result<()> {
         Rule::parser_function => program.handlers.declare(name, parser_function(tree)?),
         Rule::action => program.actions.declare(name, action(tree)?),
         Rule::primitive => {
-            program.primitives.push(name);
+            program.primitives.insert(name.name);
             Ok(())
         }
         Rule::control => program
@@ -182,9 +182,12 @@ fn extern_type(tree: &Tree) -> Result<ExternType> {
         })
     };
     let method = |tree: &Tree| {
+        tree.limit(Rule::method_parameter, "parameters")?;
         let params = tree.each(Rule::method_parameter, param)?;
         Ok((tree.children[0].ident(), params))
     };
+    tree.limit(Rule::attribute, "attributes")?;
+    tree.limit(Rule::method, "methods")?;
     Ok(ExternType {
         attributes: tree.all(Rule::attribute).flat_map(Tree::names).collect(),
         methods: tree.each(Rule::method, method)?,

@@ -2,9 +2,8 @@
 
 use super::Rule;
 use super::outline::Outline;
-use crate::preprocess::{Token, TokenKind};
+use crate::preprocess::{Token, TokenKind, stray_character};
 use crate::report::suggest;
-use crate::syntax::stray_character;
 use lang::Diagnostic;
 use pest::error::{Error, ErrorVariant, InputLocation};
 

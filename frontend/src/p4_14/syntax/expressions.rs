@@ -4,7 +4,6 @@ use super::Rule;
 use super::ast::{Expr, ExprKind, Integer, Reference};
 use super::outline::Tree;
 use crate::limits;
-use crate::preprocess::Token;
 use crate::report::Result;
 use lang::{BinaryOp, Span, UnaryOp};
 
@@ -149,12 +148,7 @@ fn integer(tree: &Tree) -> Result<Integer> {
         [width, _, digits] => format!("{}w{}", width.text, digits.text),
         _ => tree.keyword().to_owned(),
     };
-    let token = Token {
-        text: &text,
-        span: tree.span(),
-        ..tree.tokens[0]
-    };
-    crate::syntax::integer(&token).map_err(|failure| {
+    Integer::parse(&text, tree.span()).map_err(|failure| {
         failure.amend(|mut error| {
             let written: String = tree.tokens.iter().map(|token| token.text).collect();
             error.message = error.message.replace(&text, &written);

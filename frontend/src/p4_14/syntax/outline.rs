@@ -1,7 +1,7 @@
 //! Tokens to the text that the grammar reads, and its parse tree back to tokens.
 
 use super::Rule;
-use super::ast::{Ident, Pragma};
+use super::ast::{Ident, Integer, Pragma};
 use crate::limits;
 use crate::preprocess::{Token, TokenKind};
 use crate::report::Result;
@@ -99,7 +99,8 @@ impl Nesting {
 
 fn only_number(tokens: &[Token]) -> Option<u64> {
     let [token] = tokens else { return None };
-    crate::syntax::integer(token).ok()?.value.try_into().ok()
+    let integer = Integer::parse(token.text, token.span).ok()?;
+    integer.value.try_into().ok()
 }
 
 fn ident(token: &Token) -> Ident {
@@ -160,6 +161,11 @@ impl<'o> Tree<'o> {
     /// The children that are names.
     pub fn names(&self) -> Vec<Ident> {
         self.all(Rule::name).map(Tree::ident).collect()
+    }
+
+    /// For the children that are searched through at each use.
+    pub fn limit(&self, rule: Rule, what: &str) -> Result<()> {
+        limits::require_few(self.all(rule).map(Tree::span), what)
     }
 
     /// Builds each child that is a `rule`.

@@ -11,7 +11,7 @@ use lang::{BinaryOp, Expr, Span, Stmt, StmtKind, Type};
 impl<'a> Lowerer<'a> {
     pub(super) fn add_header(&mut self, header: &Scoped, span: Span) -> Result<Stmt> {
         let header = self.headers.packet_header(header, "added")?;
-        self.warn_if_never_emitted(header)?;
+        self.warn_if_never_emitted(header);
         self.spend_on_zeroes(header, 1)?;
         if self.moves_neighbours(header) {
             return self.insert_element(header, span);
@@ -102,7 +102,7 @@ impl<'a> Lowerer<'a> {
                 help: "both sides of `copy_header` must have the same type");
         }
         if !self.headers.is_metadata(dest) {
-            self.warn_if_never_emitted(dest)?;
+            self.warn_if_never_emitted(dest);
             let value = self.header_to_read(source)?;
             return Ok(terms::assign(self.header_to_write(dest)?, value, span));
         }
@@ -183,13 +183,8 @@ impl<'a> Lowerer<'a> {
         self.spend(count as usize * (1 + fields / 5), header.span)
     }
 
-    fn warn_if_never_emitted(&mut self, header: HeaderRef) -> Result<()> {
-        self.spend(self.deparse_order.len() / 100, header.span)?;
-        if self
-            .deparse_order
-            .iter()
-            .all(|emitted| emitted.instance != header.instance)
-        {
+    fn warn_if_never_emitted(&mut self, header: HeaderRef) {
+        if !self.emitted.contains(&header.instance) {
             let name = &self.headers.instance_of(header).name;
             let warning = error!(
                 header.span,
@@ -199,7 +194,6 @@ impl<'a> Lowerer<'a> {
                 warning.with_help("the parse graph gives the order of the headers in a packet"),
             );
         }
-        Ok(())
     }
 }
 

@@ -47,6 +47,7 @@ impl<'a> Lowerer<'a> {
                 Entry::Field(field) => self.headers.field_name(*field),
                 _ => position.to_string(),
             };
+            self.spend_on_name(&name, span)?;
             parts.push((name.into(), self.entry_value(*entry, "a digest")?));
         }
         let name = &self.source.field_lists.name(list).name;

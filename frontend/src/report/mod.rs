@@ -1,5 +1,9 @@
 //! Collecting errors and warnings.
 
+mod suggestions;
+
+pub use suggestions::{renew_suggestions, suggest};
+
 use crate::limits;
 use lang::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -145,35 +149,6 @@ fn sort_within_files(diagnostics: &mut [Diagnostic]) {
         let file = files.iter().position(|file| *file == diagnostic.span.file);
         (file, diagnostic.span.start)
     });
-}
-
-/// Adds "did you mean" if one of `candidates` is close to the misspelt `name`.
-pub fn suggest<'a>(
-    diagnostic: Diagnostic,
-    name: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Diagnostic {
-    const LONGEST_NAME: usize = 200;
-    if name.len() > LONGEST_NAME {
-        return diagnostic;
-    }
-    let allowed = (name.len() + 1) / 3;
-    let lowercase = name.to_lowercase();
-    let closest = candidates
-        .into_iter()
-        .filter(|other| *other != name && other.len().abs_diff(name.len()) <= allowed)
-        .map(|other| {
-            (
-                strsim::osa_distance(&lowercase, &other.to_lowercase()),
-                other,
-            )
-        })
-        .filter(|(distance, _)| *distance <= allowed && *distance < name.len())
-        .min();
-    match closest {
-        Some((_, other)) => diagnostic.with_help(format!("did you mean `{other}`?")),
-        None => diagnostic,
-    }
 }
 
 /// "1 argument", "2 arguments".
