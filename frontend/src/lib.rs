@@ -23,6 +23,7 @@ mod check;
 #[doc(hidden)]
 pub mod fuzzing;
 mod limits;
+mod names;
 mod numbers;
 mod p4_14;
 mod preprocess;

@@ -1,7 +1,7 @@
 //! The limits on a program. They keep time, memory and recursion bounded on any input.
 
-use crate::report::Result;
-use lang::Span;
+use crate::report::{Failure, Result};
+use lang::{Diagnostic, Span};
 
 /// Bytes in one source file.
 pub const FILE_BYTES: usize = 64 << 20;
@@ -61,12 +61,30 @@ pub const WARNINGS: usize = 10_000;
 /// Only the part that is used takes up memory.
 pub const STACK_BYTES: usize = 32 << 20;
 
+pub fn check_nesting(depth: usize, span: Span) -> Result<()> {
+    if depth > NESTING {
+        bail!(
+            span,
+            "brackets and statements are nested more than {NESTING} deep"
+        );
+    }
+    Ok(())
+}
+
+pub fn type_too_deep(span: Span) -> Failure {
+    error!(span, "this type is nested more than {TYPE_DEPTH} deep").into()
+}
+
 /// Refuses the first of `members` past [`MEMBERS`]. `what` is their plural.
 pub fn require_few(mut members: impl Iterator<Item = Span>, what: &str) -> Result<()> {
     match members.nth(MEMBERS) {
-        Some(extra) => bail!(extra, "there can be at most {MEMBERS} {what}"),
+        Some(extra) => Err(too_many(what, extra).into()),
         None => Ok(()),
     }
+}
+
+pub fn too_many(what: &str, span: Span) -> Diagnostic {
+    error!(span, "there can be at most {MEMBERS} {what}")
 }
 
 /// Runs `work` with enough stack for one more body, however deep the calls are already.

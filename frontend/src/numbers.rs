@@ -65,6 +65,13 @@ pub fn bit_length(number: &IBig) -> usize {
     8 * size_of_val(words) - unused as usize
 }
 
+/// The least and the greatest value of a fixed-width type.
+pub fn bounds(width: u32, signed: bool) -> (IBig, IBig) {
+    let greatest = IBig::from(lang::ones(width) >> usize::from(signed));
+    let least = if signed { !&greatest } else { IBig::ZERO };
+    (least, greatest)
+}
+
 /// A number for a message.
 pub fn abbreviate(number: &IBig) -> String {
     match bit_length(number) {

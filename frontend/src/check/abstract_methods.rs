@@ -1,10 +1,12 @@
 //! The abstract methods that an instance of an extern implements.
 
 use super::Checker;
-use super::scope::{Entity, require_distinct};
-use super::signatures::{Callable, Definition, Role};
+use super::object_types::Definition;
+use super::scope::Entity;
+use super::signatures::{Callable, Role};
 use super::typed::Typed;
 use super::types::{ObjectType, Ty};
+use crate::names::require_distinct;
 use crate::report::{Result, suggest};
 use crate::syntax::ast::{self, Declaration, DeclarationKind, Ident};
 use std::rc::Rc;

@@ -1,9 +1,9 @@
 //! Annotations, and the warnings that `@noWarn` silences.
 
 use super::Checker;
-use super::scope::require_given_once;
 use super::types::Ty;
 use crate::limits;
+use crate::names::require_given_once;
 use crate::report::Result;
 use crate::syntax::ast::{Annotation, AnnotationBody, Element, Expr};
 use lang::{Diagnostic, Name, Span, Value};

@@ -1,13 +1,14 @@
 //! Matching arguments to parameters, for every kind of call.
 
 use super::budget::{DECLARATION, HEAVY_TERM};
-use super::scope::{Entity, require_given_once};
+use super::scope::Entity;
 use super::signatures::{
     Callable, DefaultArgument, Param, Role, check_param_type, check_result_type,
 };
 use super::typed::{Form, Known, Typed};
 use super::types::{ObjectKind, Ty, TypeVar};
 use super::{Checker, nesting, type_refs};
+use crate::names::require_given_once;
 use crate::report::{Failure, Result, counted, suggest};
 use crate::syntax::ast::{Argument, Ident, TypeRef};
 use lang::{Direction, Span};

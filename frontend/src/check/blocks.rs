@@ -1,10 +1,12 @@
 //! Parsers and controls: their declarations, and the code of each instance.
 
-use super::scope::{Context, Entity, Scope, require_distinct};
-use super::signatures::{BlockDefinition, Callable, Definition, Param, Role};
+use super::object_types::{BlockDefinition, Definition};
+use super::scope::{Context, Entity, Scope};
+use super::signatures::{Callable, Param, Role};
 use super::typed::{Instance, Known, Place, Typed};
 use super::types::{ObjectKind, Ty};
 use super::{Checker, functions};
+use crate::names::require_distinct;
 use crate::report::Result;
 use crate::syntax::ast::{self, Ident};
 use lang::{BlockBody, BlockId, Name, Span, Stmt, StmtKind, Value};

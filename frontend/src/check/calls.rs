@@ -1,8 +1,9 @@
 //! Calls of functions, actions, methods, tables, parsers and controls.
 
 use super::arguments::{CallSite, Invocation};
+use super::object_types::Definition;
 use super::scope::{Context, Entity};
-use super::signatures::{Definition, Role};
+use super::signatures::Role;
 use super::typed::{Form, Instance, Known, Typed};
 use super::types::{ObjectKind, Ty};
 use super::{Checker, Phase, budget, intrinsics};

@@ -1,7 +1,8 @@
 //! The entries written in a table.
 
 use super::Checker;
-use super::tables::{PartialTable, Usage};
+use super::table_actions::Usage;
+use super::tables::PartialTable;
 use super::typed::Typed;
 use super::types::Ty;
 use crate::report::{Result, counted};

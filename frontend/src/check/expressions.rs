@@ -1,9 +1,10 @@
 //! Checking expressions: literals and names here, the rest by kind in other modules.
 
-use super::scope::{Entity, require_given_once};
+use super::scope::Entity;
 use super::typed::{Form, Known, Typed};
 use super::types::Ty;
 use super::{Checker, fold, type_refs};
+use crate::names::require_given_once;
 use crate::report::{Failure, Result};
 use crate::syntax::ast::{Element, Expr, ExprKind, Integer, Path};
 use lang::{IBig, Span, Value};

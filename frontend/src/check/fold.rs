@@ -2,6 +2,7 @@
 
 use super::types::Ty;
 use crate::limits;
+use crate::numbers;
 use lang::{BinaryOp, IBig, RecordKind, UBig, UnaryOp, Value};
 
 /// The number that a constant of an integer type stands for.
@@ -35,17 +36,7 @@ pub fn wrap(number: IBig, ty: &Ty) -> Value {
 /// The least and the greatest value of a fixed-width type.
 fn bounds(ty: &Ty) -> Option<(IBig, IBig)> {
     match *ty.representation() {
-        Ty::Bits {
-            width,
-            signed: false,
-        } => Some((IBig::ZERO, lang::ones(width).into())),
-        Ty::Bits {
-            width,
-            signed: true,
-        } => {
-            let greatest = IBig::from(lang::ones(width - 1));
-            Some((!greatest.clone(), greatest))
-        }
+        Ty::Bits { width, signed } => Some(numbers::bounds(width, signed)),
         _ => None,
     }
 }

@@ -24,6 +24,7 @@ mod instances;
 mod intrinsics;
 mod key_names;
 mod nesting;
+mod object_types;
 mod operators;
 mod parsers;
 mod priorities;
@@ -33,6 +34,7 @@ mod select;
 mod signatures;
 pub mod snippet;
 mod statements;
+mod table_actions;
 mod tables;
 mod type_declarations;
 mod type_names;
@@ -42,20 +44,32 @@ mod types;
 mod unbounded;
 mod value_sets;
 
-pub use scope::require_given_once;
-
 use crate::analysis;
 use crate::report::{Failure, Report, Result};
 use crate::syntax::ast::{Declaration, DeclarationKind};
 use lang::{FunctionId, Name, Program, Span};
+use object_types::Definition;
 use rustc_hash::FxHashMap;
 use scope::{Frame, Scope};
-use signatures::Definition;
 use std::rc::Rc;
 use types::Ty;
 
 /// Checks a program and, if it has no errors, elaborates it.
 pub fn run(declarations: &[Declaration], report: &mut Report) -> Option<Program> {
+    with_draft(declarations, report, |checker| {
+        checker.if_sound(Checker::limit_depth);
+        checker.if_sound(|this| analysis::definedness::check(&this.program, &mut this.report));
+        checker.if_sound(|checker| checker.elaborate(declarations));
+        checker.if_sound(Checker::limit_depth);
+    })
+}
+
+/// Drafts the declarations, and has `finish` take it from there.
+fn with_draft(
+    declarations: &[Declaration],
+    report: &mut Report,
+    finish: impl FnOnce(&mut Checker),
+) -> Option<Program> {
     let mut checker = Checker {
         report: std::mem::take(report),
         ..Checker::default()
@@ -63,10 +77,8 @@ pub fn run(declarations: &[Declaration], report: &mut Report) -> Option<Program>
     for declaration in declarations {
         checker.declaration(declaration);
     }
-    checker.if_sound(Checker::limit_depth);
-    checker.if_sound(|checker| analysis::definedness::check(&checker.program, &mut checker.report));
-    checker.if_sound(|checker| checker.elaborate(declarations));
-    checker.if_sound(Checker::limit_depth);
+    checker.current = None;
+    finish(&mut checker);
     *report = checker.report;
     (!report.has_errors()).then_some(checker.program)
 }
@@ -98,7 +110,7 @@ struct Checker {
     /// The final copies of each top-level function and action, by its draft.
     copies: FxHashMap<FunctionId, functions::Copies>,
     /// For each of the program's tables.
-    action_positions: Vec<tables::ActionPositions>,
+    action_positions: Vec<table_actions::ActionPositions>,
     /// The default action of tables in a program that does not declare `NoAction`.
     stand_in_no_action: Option<FunctionId>,
 
@@ -122,7 +134,6 @@ impl Checker {
 
     fn elaborate(&mut self, declarations: &[Declaration]) {
         self.phase = Phase::Final;
-        self.current = None;
         let draft = std::mem::take(&mut self.program);
         self.program.errors = draft.errors;
         self.action_positions.clear();

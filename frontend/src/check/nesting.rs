@@ -58,11 +58,7 @@ pub fn check_field(container: RecordKind, ty: &Ty, span: Span) -> Result<()> {
 pub fn check_outermost(ty: &Ty, span: Span) -> Result<()> {
     let measure = ty.measure();
     if measure.depth > limits::TYPE_DEPTH {
-        bail!(
-            span,
-            "this type is nested more than {} deep",
-            limits::TYPE_DEPTH
-        );
+        return Err(limits::type_too_deep(span));
     }
     if measure.size > limits::TYPE_SIZE {
         bail!(

@@ -5,6 +5,7 @@ use super::signatures::Callable;
 use super::typed::{Known, Place, Typed};
 use super::types::{Ty, TypeVar};
 use crate::limits;
+use crate::names::duplicate;
 use crate::report::{Failure, Result, suggest};
 use crate::syntax::ast::{Ident, Path};
 use lang::{Diagnostic, ExprKind, Name, Span, TableId, ValueSetId, Var, Variable};
@@ -122,32 +123,6 @@ impl Binding {
     }
 }
 
-pub fn duplicate(name: &Ident, first: Span) -> Diagnostic {
-    error!(name.span, "`{}` is declared twice", name.name)
-        .with_related(first, "first declared here")
-}
-
-/// The first name that repeats an earlier one, and where that one is.
-fn repetition<'a>(names: impl IntoIterator<Item = &'a Ident>) -> Option<(&'a Ident, Span)> {
-    let mut seen = FxHashMap::default();
-    names
-        .into_iter()
-        .find_map(|name| Some((name, seen.insert(&name.name, name.span)?)))
-}
-
-pub fn require_distinct<'a>(declared: impl IntoIterator<Item = &'a Ident>) -> Result<()> {
-    repetition(declared).map_or(Ok(()), |(name, first)| Err(duplicate(name, first).into()))
-}
-
-/// For the names of arguments, fields and properties.
-pub fn require_given_once<'a>(labels: impl IntoIterator<Item = &'a Ident>) -> Result<()> {
-    let Some((label, first)) = repetition(labels) else {
-        return Ok(());
-    };
-    let error = error!(label.span, "`{}` is given twice", label.name);
-    Err(error.with_related(first, "first given here").into())
-}
-
 impl Checker {
     pub(super) fn declare(&mut self, name: &Ident, entity: Entity) {
         self.declare_deprecated(name, entity, None);
@@ -163,10 +138,11 @@ impl Checker {
         if let Some(earlier) = scope.get(&name.name) {
             match (&earlier.entity, &mut entity) {
                 (Entity::Callables(old), Entity::Callables(new))
-                    if !old[0].is_action()
-                        && !new[0].is_action()
-                        && old.len() < limits::MEMBERS =>
+                    if !old[0].is_action() && !new[0].is_action() =>
                 {
+                    if old.len() == limits::MEMBERS {
+                        return self.complain(limits::too_many("functions of one name", name.span));
+                    }
                     new.extend(old.iter().cloned());
                 }
                 (Entity::Broken, _) => return,

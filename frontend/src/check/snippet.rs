@@ -1,38 +1,26 @@
 //! Checks a snippet, as if it were the inside of a control with no parameters.
 
-use super::Checker;
 use super::scope::Context;
 use super::types::Ty;
+use super::{Checker, with_draft};
 use crate::limits;
 use crate::numbers;
 use crate::report::{Report, Result};
 use crate::syntax::ast;
-use crate::syntax::snippet::Snippet;
+use crate::syntax::snippet::{Snippet, no_tables};
 use lang::{BinaryOp, Block, BlockBody, Expr, ExprKind, Program, Span, Stmt, StmtKind, Value};
 
 pub fn run(snippet: &Snippet, report: &mut Report) -> Option<Program> {
-    let mut checker = Checker {
-        report: std::mem::take(report),
-        ..Checker::default()
-    };
-    for declaration in &snippet.declarations {
-        checker.declaration(declaration);
-    }
-    checker.current = None;
-    checker.snippet(snippet);
-    checker.if_sound(Checker::limit_depth);
-    checker.if_sound(|checker| checker.elaborate(&snippet.declarations));
-    checker.if_sound(|checker| checker.snippet(snippet));
-    checker.if_sound(Checker::limit_depth);
-    if let Some(table) = checker.program.tables.first() {
-        let error = error!(
-            table.span,
-            "a table needs an architecture, and a snippet has none"
-        );
-        checker.complain(error.with_help("put it in a program, and use `p4step trace`"));
-    }
-    *report = checker.report;
-    (!report.has_errors()).then_some(checker.program)
+    with_draft(&snippet.declarations, report, |checker| {
+        checker.snippet(snippet);
+        checker.if_sound(Checker::limit_depth);
+        checker.if_sound(|checker| checker.elaborate(&snippet.declarations));
+        checker.if_sound(|checker| checker.snippet(snippet));
+        checker.if_sound(Checker::limit_depth);
+        if let Some(table) = checker.program.tables.first() {
+            checker.complain(no_tables(table.span));
+        }
+    })
 }
 
 impl Checker {

@@ -1,10 +1,11 @@
 //! Declarations of structs, headers, enums and other data types.
 
-use super::scope::{Entity, duplicate, require_distinct};
+use super::scope::Entity;
 use super::typed::Typed;
 use super::types::{Enum, Field, RecordDeclaration, Ty, TypeVar};
 use super::{Checker, fold, nesting};
 use crate::limits;
+use crate::names::{duplicate, require_distinct};
 use crate::numbers;
 use crate::report::Result;
 use crate::syntax::ast::{self, Expr, Ident, TypeRef};
@@ -146,11 +147,7 @@ impl Checker {
             _ => None,
         });
         if chain.count() > limits::TYPE_DEPTH as usize {
-            bail!(
-                written.span,
-                "this type is nested more than {} deep",
-                limits::TYPE_DEPTH
-            );
+            return Err(limits::type_too_deep(written.span));
         }
         Ok(Entity::Type(
             Ty::New(Rc::new((name.name.clone(), ty))),

@@ -1,9 +1,5 @@
 //! Collecting errors and warnings.
 
-mod suggestions;
-
-pub use suggestions::{renew_suggestions, suggest};
-
 use crate::limits;
 use lang::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,6 +20,12 @@ macro_rules! bail {
         return Err(error!($span, $($message)+).into())
     };
 }
+
+// These come after the macros, which they use.
+mod suggestions;
+pub mod syntax_errors;
+
+pub use suggestions::{renew_suggestions, suggest};
 
 /// Why a piece of the program was given up on.
 #[derive(Debug)]

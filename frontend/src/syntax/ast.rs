@@ -2,15 +2,10 @@
 //!
 //! What the checker visits again for each instance is behind an `Rc`.
 
+pub use crate::names::Ident;
 pub use crate::numbers::Integer;
 use lang::{BinaryOp, Direction, Name, RecordKind, Span, UnaryOp};
 use std::rc::Rc;
-
-#[derive(Clone, Debug)]
-pub struct Ident {
-    pub name: Name,
-    pub span: Span,
-}
 
 /// A name, looked up at the top level if it was written with a leading dot.
 #[derive(Clone, Debug)]

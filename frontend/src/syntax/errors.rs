@@ -2,10 +2,11 @@
 
 use super::Rule;
 use super::outline::{Outline, is_reserved};
-use crate::preprocess::{Token, TokenKind, stray_character};
+use crate::preprocess::Token;
 use crate::report::suggest;
-use lang::{Diagnostic, Span};
-use pest::error::{Error, ErrorVariant, InputLocation};
+use crate::report::syntax_errors::{dead_end, missing_semicolon, unexpected};
+use lang::Diagnostic;
+use pest::error::Error;
 
 /// The furthest point that the grammar reached, and what could have come next.
 pub struct Mistake {
@@ -42,11 +43,7 @@ const LEADING_KEYWORDS: &[&str] = &[
 
 impl Mistake {
     pub fn new(error: Error<Rule>, base: usize) -> Mistake {
-        let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
-        let expected = match error.variant {
-            ErrorVariant::ParsingError { positives, .. } => positives,
-            ErrorVariant::CustomError { .. } => Vec::new(),
-        };
+        let (offset, expected) = dead_end(error);
         Mistake {
             offset: base + offset,
             expected,
@@ -70,25 +67,20 @@ impl Mistake {
     }
 
     pub fn explain(&self, outline: &Outline) -> Diagnostic {
-        let expected = self.expectation();
         let previous = self.offset.checked_sub(1).and_then(|at| outline.token(at));
-        let Some(found) = outline.token(self.offset) else {
-            let span = previous.map_or_else(Span::default, |token| token.span);
-            return error!(span, "expected {expected}, but the file ends here");
-        };
-        if found.kind == TokenKind::Stray {
-            return stray_character(found);
-        }
-        let shown: String = found.text.chars().take(40).collect();
-        let mut error = error!(found.span, "expected {expected}, found `{shown}`");
-        if let Some(keyword) = self.misspelt_keyword(outline) {
-            return keyword;
-        }
-        if self.expected.contains(&Rule::SEMICOLON) && found.starts_line {
-            if let Some(previous) = previous {
-                error = error.with_related(previous.span, "the `;` belongs after this");
-            }
-            return error.with_help("add the missing `;`");
+        let found = outline.token(self.offset);
+        unexpected(found, previous, self.expectation(), |error, found| {
+            let keyword = self.misspelt_keyword(outline);
+            keyword.unwrap_or_else(|| self.advise(error, found, previous))
+        })
+    }
+
+    fn advise(&self, error: Diagnostic, found: &Token, previous: Option<&Token>) -> Diagnostic {
+        if self.expected.contains(&Rule::SEMICOLON)
+            && found.starts_line
+            && let Some(previous) = previous
+        {
+            return missing_semicolon(error, previous);
         }
         let wants_name = self
             .expected
@@ -129,7 +121,7 @@ impl Mistake {
         })
     }
 
-    fn expectation(&self) -> String {
+    fn expectation(&self) -> Vec<&'static str> {
         let mut phrases: Vec<&str> = self
             .expected
             .iter()
@@ -142,18 +134,7 @@ impl Mistake {
         {
             phrases.retain(|phrase| !matches!(*phrase, "a type" | "an expression" | "a name"));
         }
-        one_of(phrases)
-    }
-}
-
-/// "a name, `(` or `;`"
-pub fn one_of(mut phrases: Vec<&str>) -> String {
-    phrases.sort_by_key(|phrase| (phrase.starts_with('`'), *phrase));
-    phrases.dedup();
-    match phrases.split_last() {
-        None => "something else".to_owned(),
-        Some((only, [])) => (*only).to_owned(),
-        Some((last, others)) => format!("{} or {last}", others.join(", ")),
+        phrases
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Rule;
 use super::ast::*;
-use super::node::{self, Node, Parts};
+use super::node::{Node, Parts};
 use crate::limits;
 use crate::report::Result;
 use lang::{BinaryOp, Span, UnaryOp};
@@ -171,7 +171,7 @@ pub fn primary(node: Node) -> Result<Expr> {
 pub fn postfix(base: Expr, node: Node) -> Result<Expr> {
     let span = base.span.to(node.span());
     let kind = match node.rule() {
-        Rule::selector => ExprKind::Member(base.into(), node::ident(node.second())),
+        Rule::selector => ExprKind::Member(base.into(), Ident::from(node.second())),
         Rule::arguments => ExprKind::Call(base.into(), arguments(node)?),
         Rule::type_args => ExprKind::Specialized(base.into(), type_args(node)?),
         _ => {
@@ -249,11 +249,7 @@ pub fn type_ref(node: Node) -> Result<TypeRef> {
 /// Wraps a type in `dimensions`, the first innermost.
 pub fn array_of(mut ty: TypeRef, dimensions: Vec<Node>) -> Result<TypeRef> {
     if ty.height() as usize + dimensions.len() > limits::EXPRESSION_DEPTH as usize {
-        bail!(
-            ty.span,
-            "this type is nested more than {} deep",
-            limits::TYPE_DEPTH
-        );
+        return Err(limits::type_too_deep(ty.span));
     }
     for dimension in dimensions {
         let span = ty.span.to(dimension.span());
@@ -280,7 +276,7 @@ const WITH_ARGUMENTS: &[&str] = &[
 
 pub fn annotations(parts: &mut Parts) -> Result<Vec<Annotation>> {
     parts.many(Rule::annotation, |node| {
-        let name = node::ident(node.second());
+        let name = Ident::from(node.second());
         let takes_arguments = WITH_ARGUMENTS.contains(&&*name.name);
         let body = match node.parts().next() {
             Some(body) if body.rule() == Rule::structured => {

@@ -9,8 +9,6 @@ mod outline;
 pub mod snippet;
 mod statements;
 
-pub use errors::one_of;
-
 use crate::preprocess::Token;
 use crate::report::Report;
 use node::Node;

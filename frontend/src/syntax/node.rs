@@ -79,13 +79,13 @@ impl<'o> Node<'o> {
 
     /// The first token as a name.
     pub fn ident(&self) -> Ident {
-        ident(self.first())
+        self.first().into()
     }
 
     pub fn path(&self) -> Path {
         let is_global = self.first().text == ".";
         Path {
-            ident: ident(if is_global {
+            ident: Ident::from(if is_global {
                 self.second()
             } else {
                 self.first()
@@ -98,13 +98,6 @@ impl<'o> Node<'o> {
         let mut rest = self.pair.into_inner();
         let next = next_part(&mut rest, self.outline, self.base);
         Parts { next, rest }
-    }
-}
-
-pub fn ident(token: &Token) -> Ident {
-    Ident {
-        name: token.text.into(),
-        span: token.span,
     }
 }
 

@@ -214,7 +214,7 @@ impl<'a> Scanner<'a> {
                 ")" | "]" | "}" => nesting = nesting.saturating_sub(1),
                 _ => {}
             }
-            check_nesting(nesting.max(parens), token.span)?;
+            limits::check_nesting(nesting.max(parens), token.span)?;
             if parens == 0 && stop_when_closed {
                 return Ok(index + 1);
             }
@@ -401,7 +401,7 @@ impl<'a> Scanner<'a> {
         self.brackets
             .push((bracket, std::mem::take(&mut self.open_statements)));
         self.nesting += 1;
-        check_nesting(self.nesting, span)
+        limits::check_nesting(self.nesting, span)
     }
 
     fn close(&mut self) -> Option<Bracket> {
@@ -415,7 +415,7 @@ impl<'a> Scanner<'a> {
     fn open_statement(&mut self, span: Span) -> Result<()> {
         self.open_statements += 1;
         self.nesting += 1;
-        check_nesting(self.nesting, span)
+        limits::check_nesting(self.nesting, span)
     }
 
     fn close_statements(&mut self) {
@@ -459,17 +459,6 @@ fn require_matched_parentheses(tokens: &[Token]) -> Result<()> {
         Some(span) => bail!(span, "this `(` has no `)` in its `@pragma`"),
         None => Ok(()),
     }
-}
-
-fn check_nesting(nesting: usize, span: Span) -> Result<()> {
-    if nesting > limits::NESTING {
-        bail!(
-            span,
-            "brackets and statements are nested more than {} deep",
-            limits::NESTING
-        );
-    }
-    Ok(())
 }
 
 /// After `extern Name`: whether it declares a type, or is the result of a function.

@@ -6,6 +6,7 @@ use super::outline::Outline;
 use super::{Rule, declarations, expressions, statements};
 use crate::preprocess::Token;
 use crate::report::Result;
+use lang::{Diagnostic, Span};
 
 #[derive(Default)]
 pub struct Snippet {
@@ -16,6 +17,14 @@ pub struct Snippet {
     pub result: Option<Expr>,
 }
 
+pub fn no_tables(span: Span) -> Diagnostic {
+    error!(
+        span,
+        "a table needs an architecture, and a snippet has none"
+    )
+    .with_help("put it in a program, and use `p4step trace`")
+}
+
 pub fn parse(tokens: &[Token]) -> Result<Snippet> {
     let outline = Outline::new(tokens)?;
     let root = Node::parse(Rule::snippet, &outline, 0..outline.text.len())
@@ -24,10 +33,7 @@ pub fn parse(tokens: &[Token]) -> Result<Snippet> {
     for node in root.parts() {
         match node.rule() {
             Rule::expression => snippet.result = Some(expressions::expression(node)?),
-            Rule::table => {
-                bail!(node.first().span, "a table needs an architecture, and a snippet has none";
-                help: "put it in a program, and use `p4step trace`")
-            }
+            Rule::table => return Err(no_tables(node.first().span).into()),
             Rule::statement => {
                 let Stmt { kind, span } = statements::statement(node)?;
                 match kind {

@@ -38,6 +38,20 @@ fn every_encoding_gives_the_same_text() {
 }
 
 #[test]
+fn the_quotes_and_dashes_of_windows_1252_are_named() {
+    let pasted: [(&[u8], _); 2] = [
+        (
+            b"const string s = \x93a\x94;",
+            "U+0093 is a typographic quote",
+        ),
+        (b"const int n = 2 \x96 1;", "U+0096 is a typographic dash"),
+    ];
+    for (bytes, expected) in pasted {
+        assert_eq!(messages(&compile(&decode_text(bytes))), [expected]);
+    }
+}
+
+#[test]
 fn crlf_and_no_final_newline() {
     let text = "#define A \\\r\n a\r\n#if 1\r\nerror { A }\r\n#endif";
     assert_eq!(program(text).errors.join(" "), "a");

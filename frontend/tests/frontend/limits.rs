@@ -147,6 +147,77 @@ fn calls_and_instances() {
 }
 
 #[test]
+fn names_and_overloads() {
+    let constant = |length| format!("const bit {} = 1;", "n".repeat(length));
+    assert_eq!(on_a_small_stack(constant(1000)), [""; 0]);
+    assert_refused(constant(1001), "this name has more than 1000 characters");
+    let overloads = |count| chain("", "extern void f(in bit pNEW);", count);
+    assert_eq!(on_a_small_stack(overloads(1000)), [""; 0]);
+    assert_refused(overloads(1001), "at most 1000 functions of one name");
+}
+
+#[test]
+fn a_long_token_counts_as_many() {
+    let first = format!("#define M0 \"{}\"\n", "s".repeat(60_000));
+    let doubling = chain(&first, "#define MNEW MOLD MOLD\n", 12);
+    assert_refused(doubling + "M12", "tokens when it is preprocessed");
+}
+
+const TOO_MANY_TERMS: &str = "the program grows to more than 10000000 terms";
+
+#[test]
+fn everything_in_a_block_counts_in_each_instance() {
+    let contents = [
+        chain("", "const bit kNEW = 1;", 1000),
+        chain("", "@aNEW ", 3000) + "bit x;",
+        format!("@name(\"{}\") action a() {{}}", "n".repeat(60_000)),
+        "bit<65536> a = -1; bit<65536> b = -1; bit<65536> c = -1;".to_owned(),
+    ];
+    for locals in contents {
+        let first = format!("control c0() {{ {locals} apply {{}} }}");
+        let doubling = chain(
+            &first,
+            "control cNEW() { cOLD() a; cOLD() b; apply {} }",
+            14,
+        );
+        let all = "control c(inout S s) { c14() all; apply {} }";
+        assert_refused(with_main(&(doubling + all)), TOO_MANY_TERMS);
+    }
+}
+
+#[test]
+fn a_large_constant_counts_at_each_use() {
+    let list = |element: &str| format!("{{ {} }}", format!("{element}, ").repeat(1000));
+    let lists = format!(
+        "const list<bit> a = {}; const list<list<bit>> b = {}; const list<list<list<bit>>> c = {};",
+        list("1"),
+        list("a"),
+        list("b")
+    );
+    assert_refused(lists, TOO_MANY_TERMS);
+    let calls = "f();".repeat(1000);
+    let defaults = format!("extern void f(in bit[65536] p = {{ ... }}); void g() {{ {calls} }}");
+    assert_refused(defaults, TOO_MANY_TERMS);
+}
+
+#[test]
+fn a_case_counts_once_for_each_scalar_of_the_keys() {
+    let tuples = chain("typedef bit T0;", "typedef tuple<TOLD, TOLD> TNEW;", 18);
+    let cases = "default: accept;".repeat(1000);
+    let parser =
+        format!("parser p(in T18 t) {{ state start {{ transition select(t) {{ {cases} }} }} }}");
+    assert_refused(tuples + &parser, TOO_MANY_TERMS);
+}
+
+#[test]
+fn a_field_of_a_large_struct_counts_as_any_other() {
+    let fields = chain("", "bit<8> fNEW;", 30_000);
+    let writes = chain("", "large.fNEW = 1;", 30_000);
+    let text = format!("struct Large {{ {fields} }} void f(inout Large large) {{ {writes} }}");
+    assert_eq!(on_a_small_stack(text), [""; 0]);
+}
+
+#[test]
 fn errors_stop_at_a_hundred() {
     assert_eq!(
         on_a_small_stack(in_apply(&"s.x = true;".repeat(500))).len(),

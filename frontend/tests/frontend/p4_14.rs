@@ -217,3 +217,45 @@ fn a_long_parser_compiles() {
     );
     assert_eq!(program(&text).blocks[0].states().len(), 20_002);
 }
+
+#[test]
+fn wide_numbers_are_refused() {
+    let huge = "f".repeat(20_000);
+    is_refused(
+        &format!("action a() {{ h.a = 0x{huge}; }}"),
+        "more than 65536 bits",
+    );
+    let wide = "header_type w_t { fields { a : 65536; } } metadata w_t w;";
+    let calls = chain(15, "action a{n}() { a{next}(); a{next}(); }");
+    is_refused(
+        &format!("{wide} {calls} action a15() {{ w.a = -1; }} control ingress {{ }}"),
+        "grows to more than",
+    );
+}
+
+#[test]
+fn an_extern_type_has_a_limited_number_of_methods() {
+    let methods = chain(1001, "method m{n}();");
+    is_refused(
+        &format!("extern_type e {{ {methods} }}"),
+        "at most 1000 methods",
+    );
+}
+
+#[test]
+fn a_table_with_very_many_actions_compiles() {
+    let (actions, listed) = (chain(25_000, "action a{n}() { }"), chain(25_000, "a{n};"));
+    let text = format!(
+        "{START} {actions} table t {{ actions {{ {listed} }} }} control ingress {{ apply(t); }}"
+    );
+    assert_eq!(program(&text).tables[0].actions.len(), 25_001);
+}
+
+#[test]
+fn suggestions_stop_before_they_take_quadratic_time() {
+    let text = START.to_owned() + &chain(5000, "action name{n}() { namx{n}(); }");
+    let compilation = compile(&(text + "control ingress { }"));
+    let helps: Vec<_> = compilation.diagnostics.iter().map(|it| &it.help).collect();
+    assert_eq!(helps[0].as_deref(), Some("did you mean `name0`?"));
+    assert_eq!(helps[4999], &None);
+}

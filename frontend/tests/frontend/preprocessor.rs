@@ -102,6 +102,7 @@ fn mistakes_are_named() {
         ("#define F(a, a) a", "two parameters"),
         ("#include <absent.p4>", "cannot find the include file"),
         ("#include “core.p4”", "typographic quote"),
+        ("#if 2 – 1\n#endif", "typographic dash"),
         ("/* open", "never ends"),
     ];
     for (text, expected) in mistakes {

@@ -3,15 +3,15 @@
 //! An action is lowered twice. The first pass finds the widths of its parameters, and the
 //! instances that it both reads and writes. The second builds the terms.
 
-use super::controls::Pipeline;
 use super::externs::output;
+use super::flow::Pipeline;
 use super::memories::Memory;
 use super::primitives::{self, Phase};
 use super::references::HeaderRef;
 use super::scope::{Binding, Scope, Scoped};
 use super::{Lowerer, terms};
-use crate::check::require_given_once;
 use crate::limits;
+use crate::names::require_given_once;
 use crate::p4_14::syntax::ast::{Call, Ident};
 use crate::report::{Failure, Result, counted, suggest};
 use lang::{Diagnostic, Direction, Expr, Function, FunctionId, Name, Param, Span, Stmt, Type, Var};
@@ -227,7 +227,7 @@ impl<'a> Lowerer<'a> {
         self.program.extern_calls.truncate(extern_calls);
 
         let mut earlier = FxHashMap::default();
-        if self.is_literal_reading() && survey.steps.len() > 1 {
+        if self.is_reference_reading() && survey.steps.len() > 1 {
             for &instance in survey.read.intersection(&survey.written) {
                 let value = self.layout.instance(instance, action.name.span);
                 let name = format!("old_{}", self.headers.instances[instance].name);
@@ -237,7 +237,7 @@ impl<'a> Lowerer<'a> {
             }
         }
         let mut body = self.pass(action, caller, survey.demands, earlier);
-        if self.is_literal_reading() {
+        if self.is_reference_reading() {
             body.steps.sort_by_key(|(phase, _)| *phase);
         }
         stmts.extend(body.steps.drain(..).map(|(_, step)| step));
@@ -381,7 +381,7 @@ impl<'a> Lowerer<'a> {
         let bind = |(arg, size): (&Scoped<'a>, &usize)| Binding::Argument(arg.clone(), *size);
         self.expand(action, args.iter().zip(sizes).map(bind).collect());
         // In sequence the callee's steps stay together, so that a trace shows the call.
-        if !self.is_literal_reading() {
+        if !self.is_reference_reading() {
             let steps = self
                 .body
                 .steps

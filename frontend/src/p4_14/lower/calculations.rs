@@ -72,7 +72,7 @@ impl<'a> Lowerer<'a> {
             return Err(properties.missing("input", "input { my_list; }").into());
         }
         // The specification has one input active at a time. p4c joins them all.
-        if self.is_literal_reading() {
+        if self.is_reference_reading() {
             inputs.truncate(1);
         }
         let algorithms = properties.names("algorithm")?.unwrap_or_default();
@@ -148,12 +148,12 @@ impl<'a> Lowerer<'a> {
             .collect();
         let (mut parts, mut previous, mut has_payload) = (Vec::new(), None, false);
         for (header, run) in runs {
-            if has_payload && self.is_literal_reading() {
+            if has_payload && self.is_reference_reading() {
                 bail!(run[0].span(), "an entry after `payload` is not supported");
             }
             if let Entry::Payload(at) = run[0] {
                 has_payload = true;
-                if self.is_literal_reading() {
+                if self.is_reference_reading() {
                     parts.extend(self.headers_after(previous, at)?);
                 }
             } else if let Some(header) = header {
@@ -237,7 +237,7 @@ impl<'a> Lowerer<'a> {
         calculation: &Calculation,
         data: (Expr, bool),
     ) -> Result<(Vec<Stmt>, Expr)> {
-        let width = if self.is_literal_reading() {
+        let width = if self.is_reference_reading() {
             calculation.width.min(64)
         } else {
             64

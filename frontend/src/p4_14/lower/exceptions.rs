@@ -130,7 +130,7 @@ impl<'a> Lowerer<'a> {
     /// Runs the handler of the exception that was raised, if any.
     pub(super) fn handle_exceptions(&mut self, span: Span) -> Option<Stmt> {
         let mut cases = Vec::new();
-        let mut fallback = self.is_literal_reading().then(|| self.parser_drop(span));
+        let mut fallback = self.is_reference_reading().then(|| self.parser_drop(span));
         for (name, handler) in self.source.handlers.iter() {
             let body = self.handler(handler, name.span);
             let Some(body) = self.recover(body) else {

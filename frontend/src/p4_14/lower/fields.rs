@@ -56,7 +56,7 @@ impl Lowerer<'_> {
             Element::Next if is_parsing => terms::element_by(instance, ExprKind::Next),
             Element::Next => bail!(header.span, "`next` can only be used in a parser function"),
             Element::Last if is_parsing => terms::element_by(instance, ExprKind::Last),
-            Element::Last if self.is_literal_reading() => {
+            Element::Last if self.is_reference_reading() => {
                 let index = self.last_valid_index(header)?;
                 terms::element_by(instance, |stack| ExprKind::Index(stack, index.into()))
             }
@@ -140,7 +140,7 @@ impl Lowerer<'_> {
 
     pub(super) fn field_place(&mut self, field: FieldRef) -> Result<Expr> {
         let name = &self.headers.field_of(field).name;
-        if self.is_literal_reading()
+        if self.is_reference_reading()
             && field.header.instance == self.headers.standard()
             && READ_ONLY.contains(&&**name)
         {
@@ -191,7 +191,7 @@ impl Lowerer<'_> {
 
     /// What must hold for a write to `header` to take place.
     fn write_guard(&mut self, header: HeaderRef) -> Result<Vec<Expr>> {
-        if !self.is_literal_reading() || self.headers.is_metadata(header) {
+        if !self.is_reference_reading() || self.headers.is_metadata(header) {
             return Ok(Vec::new());
         }
         Ok(vec![terms::is_valid(self.header_to_write(header)?)])

@@ -2,8 +2,8 @@
 //!
 //! `meta` also has a few fields of the lowering's own, whose names have a `$`.
 
-use super::controls::Flow;
 use super::field_lists::Entry;
+use super::flow::Flow;
 use super::headers::{Headers, Instance, Kind, SPECIFIED_FIELDS};
 use super::references::FieldRef;
 use super::terms;

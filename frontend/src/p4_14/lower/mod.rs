@@ -14,13 +14,16 @@ mod expressions;
 mod externs;
 mod field_lists;
 mod fields;
+mod flow;
 mod headers;
+mod keys;
 mod layout;
 mod memories;
 mod numbers;
 mod parser;
 mod pipeline;
 mod primitives;
+mod profiles;
 mod properties;
 mod references;
 mod rulings;
@@ -44,7 +47,7 @@ struct Lowerer<'a> {
     headers: &'a headers::Headers<'a>,
     field_lists: &'a [Vec<field_lists::Entry<'a>>],
     layout: layout::Layout,
-    flow: &'a controls::Flow,
+    flow: &'a flow::Flow,
     deparse_order: Vec<references::HeaderRef>,
     /// The instances in `deparse_order`.
     emitted: FxHashSet<usize>,
@@ -52,7 +55,7 @@ struct Lowerer<'a> {
     calculations: Vec<calculations::Calculation>,
     memories: memories::Memories,
     externs: Vec<lang::ObjectId>,
-    profiles: Vec<tables::Profile<'a>>,
+    profiles: Vec<profiles::Profile<'a>>,
     actions: actions::Actions,
     /// By a table and the name of an action, where the table lists it.
     action_positions: FxHashMap<(usize, Name), usize>,
@@ -72,7 +75,7 @@ pub fn run(source: &ast::Program, reading: Reading, report: &mut Report) -> Opti
     rulings.check_declarations(source);
     let headers = headers::Headers::new(source, &mut rulings)?;
     let field_lists = field_lists::flatten_all(source, &headers, &mut rulings)?;
-    let flow = controls::Flow::new(source, &mut rulings)?;
+    let flow = flow::Flow::new(source, &mut rulings)?;
     let deparse_order = deparser::order(source, &headers);
     let mut lowerer = Lowerer {
         layout: layout::Layout::new(source, &headers, &field_lists, &flow, reading),
@@ -112,7 +115,7 @@ pub fn run(source: &ast::Program, reading: Reading, report: &mut Report) -> Opti
 }
 
 impl Lowerer<'_> {
-    fn is_literal_reading(&self) -> bool {
+    fn is_reference_reading(&self) -> bool {
         self.rulings.reading == Reading::Reference
     }
 

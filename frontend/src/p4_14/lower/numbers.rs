@@ -13,13 +13,7 @@ pub enum Number {
 
 /// The least and the greatest value of a type.
 fn bounds(ty: &Type) -> (IBig, IBig) {
-    let greatest = IBig::from(lang::ones(width(ty)) >> usize::from(ty.is_signed()));
-    let least = if ty.is_signed() {
-        !&greatest
-    } else {
-        IBig::ZERO
-    };
-    (least, greatest)
+    crate::numbers::bounds(width(ty), ty.is_signed())
 }
 
 impl Number {

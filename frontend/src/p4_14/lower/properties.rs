@@ -1,7 +1,7 @@
 //! The properties of tables, counters and the other declarations that are lists of them.
 
 use super::constants;
-use crate::check::require_given_once;
+use crate::names::require_given_once;
 use crate::p4_14::syntax::ast::{Expr, Ident, Property, PropertyValue};
 use crate::report::{Result, suggest};
 use lang::Diagnostic;

@@ -1,7 +1,8 @@
 //! The syntax tree of a P4_14 program.
 
 pub use super::namespace::Namespace;
-pub use crate::syntax::ast::{Ident, Integer};
+pub use crate::names::Ident;
+pub use crate::numbers::Integer;
 use lang::{BinaryOp, Name, Span, UnaryOp};
 use rustc_hash::FxHashSet;
 

@@ -2,10 +2,11 @@
 
 use super::Rule;
 use super::outline::Outline;
-use crate::preprocess::{Token, TokenKind, stray_character};
+use crate::preprocess::{Token, TokenKind};
 use crate::report::suggest;
+use crate::report::syntax_errors::{dead_end, missing_semicolon, unexpected};
 use lang::Diagnostic;
-use pest::error::{Error, ErrorVariant, InputLocation};
+use pest::error::Error;
 
 const DECLARATION_KEYWORDS: &[&str] = &[
     "action",
@@ -49,32 +50,18 @@ const P4_16_KEYWORDS: &[&str] = &["error", "struct", "typedef", "const", "enum",
 
 /// The error, and the position of the token that the grammar stopped at.
 pub fn explain(error: Error<Rule>, outline: &Outline, base: usize) -> (Diagnostic, usize) {
-    let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+    let (offset, expected) = dead_end(error);
     let position = outline.position(base + offset);
-    let expected = match error.variant {
-        ErrorVariant::ParsingError { positives, .. } => positives,
-        ErrorVariant::CustomError { .. } => Vec::new(),
-    };
+    let found = outline.tokens.get(position);
     let previous = &outline.tokens[position.saturating_sub(1)];
-    let diagnostic = match outline.tokens.get(position) {
-        Some(found) if found.kind == TokenKind::Stray => stray_character(found),
-        Some(found) => unexpected(found, previous, &expected),
-        None => error!(
-            previous.span,
-            "expected {}, but the file ends here",
-            expectation(&expected)
-        ),
-    };
+    let phrases = expected.iter().filter_map(|rule| describe(*rule)).collect();
+    let diagnostic = unexpected(found, Some(previous), phrases, |error, found| {
+        advise(error, found, previous, &expected)
+    });
     (diagnostic, position)
 }
 
-fn unexpected(found: &Token, previous: &Token, expected: &[Rule]) -> Diagnostic {
-    let shown: String = found.text.chars().take(40).collect();
-    let error = error!(
-        found.span,
-        "expected {}, found `{shown}`",
-        expectation(expected)
-    );
+fn advise(error: Diagnostic, found: &Token, previous: &Token, expected: &[Rule]) -> Diagnostic {
     if expected.contains(&Rule::declaration) {
         if P4_16_KEYWORDS.contains(&found.text) {
             return error.with_help("this looks like P4_16, which `--std p4-16` reads");
@@ -82,9 +69,7 @@ fn unexpected(found: &Token, previous: &Token, expected: &[Rule]) -> Diagnostic 
         return suggest(error, found.text, DECLARATION_KEYWORDS.iter().copied());
     }
     if expected.contains(&Rule::SEMICOLON) && found.starts_line {
-        return error
-            .with_related(previous.span, "the `;` belongs after this")
-            .with_help("add the missing `;`");
+        return missing_semicolon(error, previous);
     }
     if expected.contains(&Rule::ending) && found.text == "}" {
         return error.with_help("a parser function ends by saying where to go: `return ingress;`");
@@ -109,11 +94,6 @@ pub fn next_declaration(outline: &Outline, position: usize) -> usize {
     let later = outline.tokens.get(position..).unwrap_or_default();
     let found = later.windows(2).position(starts_declaration);
     found.map_or(outline.tokens.len(), |distance| position + distance)
-}
-
-fn expectation(expected: &[Rule]) -> String {
-    let phrases = expected.iter().filter_map(|rule| describe(*rule));
-    crate::syntax::one_of(phrases.collect())
 }
 
 pub fn punctuation(rule: Rule) -> Option<&'static str> {

@@ -31,7 +31,7 @@ impl<'a> Outline<'a> {
                 if let Some([_, name, arguments @ ..]) = after.get(..length) {
                     followers.push(outline.tokens.len());
                     outline.pragmas.push(Pragma {
-                        name: ident(name),
+                        name: name.into(),
                         number: only_number(arguments),
                         subject: name.span,
                     });
@@ -86,14 +86,7 @@ impl Nesting {
         if matches!(token.text, ";" | "}") && next.is_none_or(|next| next.text != "else") {
             self.depth = self.floors.last().copied().unwrap_or(0);
         }
-        if self.depth > limits::NESTING {
-            bail!(
-                token.span,
-                "this is nested more than {} deep",
-                limits::NESTING
-            );
-        }
-        Ok(())
+        limits::check_nesting(self.depth, token.span)
     }
 }
 
@@ -101,13 +94,6 @@ fn only_number(tokens: &[Token]) -> Option<u64> {
     let [token] = tokens else { return None };
     let integer = Integer::parse(token.text, token.span).ok()?;
     integer.value.try_into().ok()
-}
-
-fn ident(token: &Token) -> Ident {
-    Ident {
-        name: token.text.into(),
-        span: token.span,
-    }
 }
 
 /// A rule that matched, with the tokens that it covers.
@@ -147,7 +133,7 @@ impl<'o> Tree<'o> {
 
     /// The first token as a name.
     pub fn ident(&self) -> Ident {
-        ident(&self.tokens[0])
+        Ident::from(&self.tokens[0])
     }
 
     pub fn all(&self, rule: Rule) -> impl Iterator<Item = &Tree<'o>> {

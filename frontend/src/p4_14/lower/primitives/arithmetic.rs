@@ -115,7 +115,7 @@ impl<'a> Lowerer<'a> {
                 .headers
                 .field(operand, None)
                 .map(|field| self.headers.field_of(field));
-            !self.is_literal_reading() && field.is_ok_and(|it| it.is_saturating && it.ty == ty)
+            !self.is_reference_reading() && field.is_ok_and(|it| it.is_saturating && it.ty == ty)
         };
         let value = if !self.is_saturating(dest) && !operands.iter().any(saturates_too) {
             terms::binary(op, left.wrap(&ty), right.wrap(&ty), span)
@@ -256,7 +256,7 @@ impl<'a> Lowerer<'a> {
         let (data, has_payload) = self.calculation_data(&calculation, span)?;
         let word = Type::bit(EXTERN_WIDTH);
         let is_plain =
-            !self.is_literal_reading() && !has_payload && calculation.programmable.is_none();
+            !self.is_reference_reading() && !has_payload && calculation.programmable.is_none();
         let is_narrow = terms::width(&ty) <= EXTERN_WIDTH && size.fits(&word);
         if is_plain && is_narrow && !self.is_saturating(dest) {
             let args = [

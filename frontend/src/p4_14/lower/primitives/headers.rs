@@ -43,7 +43,7 @@ impl<'a> Lowerer<'a> {
 
     /// In version 1.0.3, adding or removing an element of a stack shifts those above it.
     fn moves_neighbours(&self, header: HeaderRef) -> bool {
-        self.is_literal_reading() && matches!(header.element, Element::Index(_) | Element::Last)
+        self.is_reference_reading() && matches!(header.element, Element::Index(_) | Element::Last)
     }
 
     /// Moves the elements from `element` on up by one, unless the stack is full.

@@ -212,7 +212,7 @@ impl<'a> Lowerer<'a> {
         }
         self.body.operands.clear();
         let effect = self.operation(primitive.operation, call, args)?;
-        if !self.is_literal_reading() {
+        if !self.is_reference_reading() {
             return Ok(effect);
         }
         // An operand in an invalid header leaves the primitive without effect.

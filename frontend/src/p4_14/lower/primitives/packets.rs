@@ -1,9 +1,9 @@
 //! The primitives that decide what becomes of the packet.
 
 use super::named;
-use crate::p4_14::lower::controls::Pipeline;
 use crate::p4_14::lower::externs::{Argument, input, output};
 use crate::p4_14::lower::field_lists::Entry;
+use crate::p4_14::lower::flow::Pipeline;
 use crate::p4_14::lower::scope::Scoped;
 use crate::p4_14::lower::{Lowerer, layout, terms};
 use crate::p4_14::syntax::ast::Call;
@@ -81,7 +81,7 @@ impl<'a> Lowerer<'a> {
             .confined
             .push((call.name.clone(), Pipeline::Ingress));
         let list = self.preserved(list, call.span)?;
-        let name = if self.is_literal_reading() {
+        let name = if self.is_reference_reading() {
             "resubmit_adding_field_list"
         } else {
             "resubmit_preserving_field_list"
@@ -117,7 +117,7 @@ impl<'a> Lowerer<'a> {
         self.body.confined.push((call.name.clone(), source));
         let session = input("session", self.number_as(&args[0], &Type::bit(32))?);
         let list = self.preserved(args.get(1), call.span)?;
-        if self.is_literal_reading() || kind.ends_with('i') {
+        if self.is_reference_reading() || kind.ends_with('i') {
             return Ok(self.call_extern(None, kind, vec![session, list], call.span));
         }
         let clone_type = input("type", terms::member("CloneType", clone_type, call.span));

@@ -24,7 +24,7 @@ impl<'a> Lowerer<'a> {
             return Ok(None);
         }
         let word = Type::bit(32);
-        let index = if self.is_literal_reading() || memory.size <= 1 {
+        let index = if self.is_reference_reading() || memory.size <= 1 {
             self.number(index, Some(&word))?.clamp(&word)
         } else {
             // p4c cuts an index to as many bits as the last cell needs.
