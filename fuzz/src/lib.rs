@@ -6,6 +6,7 @@ mod mutate;
 pub use mutate::{crossover, mutate};
 
 use frontend::{Compilation, compile_text, decode_text};
+use lang::target::FaultKind;
 use lang::{Diagnostic, Program, Sources};
 use oracle::{Script, run_test};
 use std::sync::{Arc, LazyLock};
@@ -53,13 +54,16 @@ static PROGRAM: LazyLock<Arc<Program>> = LazyLock::new(|| {
     Arc::new(compilation.program.expect("it has no errors"))
 });
 
-/// Plays a script against `controlled.p4` on both engines, which have to agree.
+/// Plays a script against `controlled.p4` on both engines, which have to agree. A packet may
+/// be stopped, as for a port that the switch does not have, but by no fault of p4step's.
 pub fn play(text: &str) {
     let mut sources = PROGRAM.sources.clone();
     let file = sources.add("script", text);
     let (script, config) = (Script::new(&sources, file), Config::new(EngineKind::Both));
     let report = run_test(&PROGRAM, &config, &script, false).expect("the program runs");
-    assert!(report.fault.is_none(), "{:?}", report.fault);
+    if let Some((fault, _)) = &report.fault {
+        assert!(matches!(fault.kind, FaultKind::Program), "{fault:?}");
+    }
     assert_well_placed(&sources, &report.diagnostics);
     assert_well_placed(&sources, &report.failures);
 }

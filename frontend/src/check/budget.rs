@@ -10,9 +10,9 @@ use crate::report::{Failure, Result};
 use crate::{limits, numbers};
 use lang::{Expr, Span, Value};
 
-/// A call, or a part of a specialized type.
+/// A call, a parser state, or a part of a specialized type.
 pub const HEAVY_TERM: usize = 16;
-/// A declaration, a parameter, a parser state, or a part of a tuple type.
+/// A declaration, a parameter, a part of a tuple type, or a set of a `select` case.
 pub const DECLARATION: usize = 4;
 /// The steps of a walk or a search that make one term.
 const STEPS_PER_TERM: usize = 32;
@@ -86,14 +86,15 @@ impl Checker {
         self.spent.is_exhausted || self.report.is_full()
     }
 
+    /// The error goes straight to the report: a caller that tries another way drops failures.
     fn within_limit(&mut self, used: usize, most: usize, what: &str, span: Span) -> Result<()> {
-        if self.has_given_up() {
-            return Err(Failure::Reported);
-        }
-        if used > most {
+        if used > most && !self.has_given_up() {
+            self.complain(error!(span, "the program grows to more than {most} {what}"));
             self.spent.is_exhausted = true;
-            bail!(span, "the program grows to more than {most} {what}");
         }
-        Ok(())
+        match self.has_given_up() {
+            true => Err(Failure::Reported),
+            false => Ok(()),
+        }
     }
 }

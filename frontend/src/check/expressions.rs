@@ -44,10 +44,7 @@ impl Checker {
             ExprKind::Invalid => Ok(Typed::new(Form::Invalid, Ty::Literal, Known::Later, span)),
             ExprKind::Braces(elements) => self.braces(elements, span),
             ExprKind::Member(base, member) => self.member(base, member, span),
-            ExprKind::Index(base, index) => {
-                let (base, index) = self.both(base, index)?;
-                self.index(base, index, span)
-            }
+            ExprKind::Index(base, index) => self.subscript(base, index, span),
             ExprKind::Slice(parts) => self.slice(parts, span),
             ExprKind::SliceFrom(parts) => self.slice_from(parts, span),
             ExprKind::Unary(op, operand) => {

@@ -1,7 +1,7 @@
 //! Parser states and transitions.
 
 use super::Checker;
-use super::budget::DECLARATION;
+use super::budget::HEAVY_TERM;
 use super::scope::{Context, Entity};
 use crate::analysis::successors;
 use crate::report::{Result, suggest};
@@ -11,7 +11,7 @@ use lang::{BlockBody, NextState, ParserState, Stmt, StmtKind};
 impl Checker {
     pub(super) fn parser_states(&mut self, parser: &Ident, written: &[ast::State]) -> BlockBody {
         let failures = self.failures;
-        let spent = self.spend_terms(DECLARATION * written.len(), parser.span);
+        let spent = self.spend_terms(HEAVY_TERM * written.len(), parser.span);
         let written = self.recover(spent).map_or(&[][..], |()| written);
         for (position, state) in written.iter().enumerate() {
             if let name @ ("accept" | "reject") = &*state.name.name {

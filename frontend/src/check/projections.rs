@@ -166,7 +166,32 @@ impl Checker {
         })
     }
 
-    pub(super) fn index(&mut self, base: Typed, index: Typed, span: Span) -> Result<Typed> {
+    /// `base[index]`. An element of a named constant is taken without a copy of the whole.
+    pub(super) fn subscript(&mut self, base: &Expr, index: &Expr, span: Span) -> Result<Typed> {
+        if let ast::ExprKind::Path(path) = &base.kind
+            && let Ok(binding) = self.lookup(path)
+            && let Entity::Value(array) = &binding.entity
+            && let Form::Term(ExprKind::Const(Value::Composite(elements))) = &array.form
+            && let Ty::Array(ty, _) = &array.ty
+        {
+            let index = self.expr(index)?;
+            let value = index.value().filter(|_| index.ty.is_integer());
+            let position = value.and_then(|it| usize::try_from(fold::number(it, &index.ty)).ok());
+            if let Some(element) = position.and_then(|position| elements.get(position)) {
+                let element = Typed::constant(element.clone(), Ty::clone(ty), span);
+                return Ok(Typed {
+                    place: array.place,
+                    ..element
+                });
+            }
+            let base = self.expr(base)?;
+            return self.index(base, index, span);
+        }
+        let (base, index) = self.both(base, index)?;
+        self.index(base, index, span)
+    }
+
+    fn index(&mut self, base: Typed, index: Typed, span: Span) -> Result<Typed> {
         let base = self.settle(base)?;
         let index = index.into_numeric();
         let size = match &base.ty {

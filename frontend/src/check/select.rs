@@ -1,9 +1,10 @@
 //! `select`, and the sets that it and table entries match with.
 
+use super::budget::{DECLARATION, expr_cost};
 use super::scope::Entity;
 use super::typed::{Form, Known, Typed};
 use super::types::Ty;
-use super::{Checker, Phase, budget, operators, projections};
+use super::{Checker, Phase, operators, projections};
 use crate::analysis::is_catch_all;
 use crate::report::{Result, counted};
 use crate::syntax::ast::{self, Ident};
@@ -16,7 +17,7 @@ impl Checker {
         cases: &[(ast::Keyset, Ident)],
         span: Span,
     ) -> Result<StmtKind> {
-        self.spend_terms(keys.len().max(1) * cases.len(), span)?;
+        self.spend_terms(DECLARATION * keys.len().max(1) * cases.len(), span)?;
         let keys = self.check_all(keys.iter().enumerate(), |this, (column, key)| {
             let column = cases
                 .iter()
@@ -26,9 +27,12 @@ impl Checker {
         let types: Vec<Ty> = keys.iter().map(|key| key.ty.clone()).collect();
         // Each case has a set for each scalar of the keys.
         let parts: u64 = types.iter().map(|ty| ty.measure().nodes - 1).sum();
-        self.spend_terms((parts as usize).saturating_mul(cases.len()), span)?;
+        self.spend_terms(
+            (parts as usize).saturating_mul(DECLARATION * cases.len()),
+            span,
+        )?;
         let cases = self.check_all(cases, |this, (keyset, next)| {
-            let sets = this.select_keyset(keyset, &types).or_else(|failure| {
+            let mut sets = this.select_keyset(keyset, &types).or_else(|failure| {
                 // A case that is sound by itself disagrees with the keys, and either may be wrong.
                 this.check_keyset_alone(keyset)?;
                 let at = keys
@@ -41,6 +45,9 @@ impl Checker {
                     "a case does not fit the keys of this `select`".to_owned(),
                 ))
             })?;
+            if let Keyset::Product(sets) = &mut sets {
+                sets.shrink_to_fit();
+            }
             Ok(SelectCase {
                 keyset: sets,
                 next: this.next_state(next)?,
@@ -116,7 +123,7 @@ impl Checker {
             bail!(value.span, "a call that gives a tuple is not supported in `select`";
                 help: "keep its result in a variable");
         }
-        let copy_cost = budget::expr_cost(&whole);
+        let copy_cost = expr_cost(&whole);
         for position in 0..record.fields.len() {
             self.spend_terms(copy_cost, value.span)?;
             self.flatten(

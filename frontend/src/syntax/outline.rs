@@ -111,8 +111,10 @@ enum Last {
     Declared,
     /// The end of a type, which may still take arguments.
     TypeName,
-    /// `]`, or the `>` of a type.
+    /// `]`, or the `>` of type parameters.
     Bracket,
+    /// The `>` of the type arguments whose `<:` is at this offset.
+    TypeArguments(usize),
     /// `)`
     Paren,
     /// `header`, `control` and the like.
@@ -127,7 +129,8 @@ enum Bracket {
     Round,
     Square,
     Curly,
-    TypeArguments,
+    /// With the offset of its `<:` in the outline.
+    TypeArguments(usize),
     TypeParameters,
 }
 
@@ -244,7 +247,10 @@ impl<'a> Scanner<'a> {
             self.outline.push(token, word);
             return Ok(());
         }
-        let follows_type = matches!(last, Last::Name | Last::TypeName | Last::Bracket);
+        let follows_type = matches!(
+            last,
+            Last::Name | Last::TypeName | Last::Bracket | Last::TypeArguments(_)
+        );
         let in_type_params = matches!(self.brackets.last(), Some((Bracket::TypeParameters, _)));
         let introduces_type = last == Last::TypeIntroducer
             || last == Last::Extern && is_extern_type(&tokens[1..])
@@ -296,8 +302,11 @@ impl<'a> Scanner<'a> {
         let last = std::mem::take(&mut self.last);
         let in_angles = matches!(
             self.brackets.last(),
-            Some((Bracket::TypeArguments | Bracket::TypeParameters, _))
+            Some((Bracket::TypeArguments(_) | Bracket::TypeParameters, _))
         );
+        if let (Last::TypeArguments(offset), "(" | ".") = (last, token.text) {
+            self.outline.text.replace_range(offset..offset + 2, "<!");
+        }
         match token.text {
             "<" => {
                 if let Some(bracket) = self.angle_bracket(last, &tokens[1..]) {
@@ -330,7 +339,11 @@ impl<'a> Scanner<'a> {
             "." => {
                 let follows_value = matches!(
                     last,
-                    Last::Name | Last::TypeName | Last::Bracket | Last::Paren
+                    Last::Name
+                        | Last::TypeName
+                        | Last::Bracket
+                        | Last::TypeArguments(_)
+                        | Last::Paren
                 );
                 self.last = if follows_value {
                     Last::MemberDot
@@ -349,9 +362,10 @@ impl<'a> Scanner<'a> {
 
     /// What a `<` opens, unless it is a comparison.
     fn angle_bracket(&self, last: Last, after: &[Token]) -> Option<Bracket> {
+        let arguments = Bracket::TypeArguments(self.outline.text.len());
         match last {
             Last::Declared => return Some(Bracket::TypeParameters),
-            Last::TypeName => return Some(Bracket::TypeArguments),
+            Last::TypeName => return Some(arguments),
             Last::Name => {}
             _ => return None,
         }
@@ -363,13 +377,15 @@ impl<'a> Scanner<'a> {
             || matches!((first.text, second.text), ("_" | ">", _) | ("list", "<"))
             || self.names_type(first.text, is_global);
         // `x < Color.red` compares.
-        (starts_type && second.text != ".").then_some(Bracket::TypeArguments)
+        (starts_type && second.text != ".").then_some(arguments)
     }
 
     /// Takes one `>` from the front of a token, and scans what is left of it.
     fn close_angle(&mut self, token: Token<'a>) -> Result<()> {
-        self.close();
-        self.last = Last::Bracket;
+        self.last = match self.close() {
+            Some(Bracket::TypeArguments(offset)) => Last::TypeArguments(offset),
+            _ => Last::Bracket,
+        };
         let (text, rest) = token.text.split_at(1);
         let (mut first, mut second) = (token.span, token.span);
         if token.span.end - token.span.start == 2 && !rest.is_empty() {

@@ -210,10 +210,27 @@ fn a_case_counts_once_for_each_scalar_of_the_keys() {
 }
 
 #[test]
+fn a_limit_that_is_passed_within_a_case_is_reported() {
+    let parts = vec!["bit"; 2500].join(", ");
+    let text = format!(
+        "const tuple<{parts}> t = {{ ... }};
+        parser p() {{ state start {{ transition select(t) {{ t: accept; }} }} }}"
+    );
+    assert_refused(text, TOO_MANY_TERMS);
+}
+
+#[test]
 fn a_field_of_a_large_struct_counts_as_any_other() {
     let fields = chain("", "bit<8> fNEW;", 30_000);
     let writes = chain("", "large.fNEW = 1;", 30_000);
     let text = format!("struct Large {{ {fields} }} void f(inout Large large) {{ {writes} }}");
+    assert_eq!(on_a_small_stack(text), [""; 0]);
+}
+
+#[test]
+fn an_element_of_a_large_constant_counts_as_any_other() {
+    let sum = chain("", "x = x + k[OLD];", 5000);
+    let text = format!("const bit<8>[5000] k = {{ ... }}; void f(inout bit<8> x) {{ {sum} }}");
     assert_eq!(on_a_small_stack(text), [""; 0]);
 }
 

@@ -149,18 +149,21 @@ impl Lowerer<'_> {
         self.spend_terms(name.len() / limits::TERM_BYTES, span)
     }
 
+    /// The error goes straight to the report, since some callers drop or soften failures.
     fn spend_terms(&mut self, terms: usize, span: Span) -> Result<()> {
-        if self.terms > limits::TERMS || self.rulings.report.is_full() {
-            return Err(Failure::Reported);
+        let (most, report) = (limits::TERMS, &mut *self.rulings.report);
+        if self.terms <= most {
+            self.terms += terms;
+            if self.terms > most {
+                report.add(error!(
+                    span,
+                    "the program grows to more than {most} terms here"
+                ));
+            }
         }
-        self.terms += terms;
-        if self.terms > limits::TERMS {
-            bail!(
-                span,
-                "the program grows to more than {} terms here",
-                limits::TERMS
-            );
+        match self.terms > most || report.is_full() {
+            true => Err(Failure::Reported),
+            false => Ok(()),
         }
-        Ok(())
     }
 }
