@@ -150,5 +150,7 @@ pub fn run(args: &RunArgs) -> Outcome {
             }
         }
     }
+    // The process is about to end, and need not free a million entries one by one.
+    std::mem::forget(switch);
     Ok(out.flush()?)
 }

@@ -13,14 +13,6 @@ pub struct BitString {
 }
 
 impl BitString {
-    pub fn from_bytes(bytes: &[u8]) -> BitString {
-        BitString {
-            bytes: bytes.to_vec(),
-            unspecified: Vec::new(),
-            len: bytes.len() * 8,
-        }
-    }
-
     #[inline]
     pub fn clear(&mut self) {
         self.bytes.clear();
