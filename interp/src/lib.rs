@@ -6,6 +6,10 @@
 //!
 //! It shares no evaluation code with the small-step engine, so that their agreement is evidence
 //! for both. It computes the same bits, but not which of them are unspecified.
+//!
+//! Only `p4step-switch` is meant to use this crate, and its interface may change in any release.
+
+#![doc(hidden)]
 
 mod arith;
 mod code;

@@ -34,7 +34,9 @@ mod value;
 
 pub use changes::Change;
 pub use derivation::{Derivation, Event, PacketField};
-pub use engine::{Engine, Observer, Options};
+#[doc(hidden)]
+pub use engine::Engine;
+pub use engine::{Observer, Options};
 pub use inspect::{Datum, Moment, ScopeView};
 pub use print::Marked;
 pub use provenance::Provenance;

@@ -46,7 +46,7 @@ impl Origin {
 impl Rule {
     /// Whether the Coq development has this rule, and so all of its theorems cover it.
     pub fn is_proved(&self) -> bool {
-        // A test in `proofs-notes/export` fails if the model lacks a rule of the language.
+        // `spec-tests/tests/proved.rs` fails if the model lacks a rule of the language.
         !matches!(self.judgment, Judgment::Architecture)
     }
 

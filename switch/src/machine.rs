@@ -52,6 +52,8 @@ pub struct Machine<'a, 'o> {
     /// Whether nobody wants to know of moves and blocks: no trace, no audit, and no other engine.
     is_unwatched: bool,
     costs: Costs,
+    /// The most bytes that the packet has had, which is what a copy is reckoned to take.
+    longest: usize,
 }
 
 impl<'a, 'o> Machine<'a, 'o> {
@@ -80,6 +82,7 @@ impl<'a, 'o> Machine<'a, 'o> {
             control,
             observer,
             costs: Costs::default(),
+            longest: input.bytes.len(),
         };
         let detail = || format!("{} bytes arrive on port {}", input.bytes.len(), input.port);
         machine.announce(&ARCH_RECEIVE, None, Some((input.port, input.bytes)), detail);
@@ -158,7 +161,7 @@ impl<'a, 'o> Machine<'a, 'o> {
     }
 
     fn pay_for_copies(&mut self, copies: usize) -> Result<(), Box<Fault>> {
-        let each = self.core.packets.input.bytes.len() + 8 * self.core.words;
+        let each = self.longest + 8 * self.core.words;
         self.costs.bytes += copies as u64 * each as u64;
         self.check_costs()
     }
@@ -369,6 +372,7 @@ impl<'a, 'o> Machine<'a, 'o> {
         } = &mut self.core.packets;
         output.extend_from(input, *cursor);
         output.len = output.bytes.len() * 8;
+        self.longest = self.longest.max(output.bytes.len());
         output
     }
 

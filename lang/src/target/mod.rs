@@ -9,12 +9,14 @@ mod packer;
 
 pub use bit_string::BitString;
 pub use layout::*;
+#[doc(hidden)]
 pub use packer::*;
 
 use crate::{ActionCall, BlockId, ExternCallId, Match, Span, TableId};
 
 /// Words of values, and beside them the bits that P4 leaves unspecified.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Store {
     pub words: Vec<u64>,
     /// A mask for each word. Empty under an engine that computes the bits only.
@@ -33,6 +35,7 @@ impl Store {
 
 /// A part of a [`Store`]: the arguments of an extern call, or the keys of a table.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Words<'a> {
     pub words: &'a mut [u64],
     /// Empty under an engine that computes the bits only.
@@ -42,6 +45,7 @@ pub struct Words<'a> {
 /// A block that the architecture calls, with the store offset of each argument.
 /// The arguments do not overlap.
 #[derive(Clone, Debug)]
+#[doc(hidden)]
 pub struct Invocation {
     pub block: BlockId,
     pub args: Vec<usize>,
@@ -97,6 +101,7 @@ impl Fault {
     }
 
     /// A block went past [`MAX_ROUNDS`].
+    #[doc(hidden)]
     pub fn endless(span: Span) -> Box<Fault> {
         let message = format!(
             "this block did not finish within {MAX_ROUNDS} loop iterations, parser transitions and calls"
@@ -105,6 +110,7 @@ impl Fault {
     }
 
     /// A block went past [`MAX_EMITTED_BYTES`].
+    #[doc(hidden)]
     pub fn emitted_too_much(span: Span) -> Box<Fault> {
         let message = format!("this block emitted more than {MAX_EMITTED_BYTES} bytes");
         Fault::new(FaultKind::Program, span, message)
@@ -136,6 +142,7 @@ pub struct Entry {
 
 /// Whether another implementation has to do what an extern did, unspecified results aside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Choice {
     Forced,
     /// Its effect depended on unspecified bits, such as those of a register's index.
@@ -143,6 +150,7 @@ pub enum Choice {
 }
 
 /// What an engine needs from the switch while a block runs.
+#[doc(hidden)]
 pub trait Host {
     /// Runs an extern. `frame` holds the arguments, in the order of the parameters, then
     /// room for the result. An `out` argument arrives with its old bits, unspecified.

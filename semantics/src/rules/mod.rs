@@ -43,6 +43,7 @@ use crate::rule::Rule;
 
 /// The rules for one part of the language.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Family {
     pub name: &'static str,
     pub rules: &'static [&'static Rule],

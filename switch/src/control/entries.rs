@@ -22,6 +22,7 @@ pub enum Action {
 
 /// A priority, in one of the two conventions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Priority {
     /// STF, P4Runtime, and the source unless it says otherwise.
     LargerWins(u64),

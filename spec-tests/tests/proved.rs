@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-/// The constructors in `coq/Rules` that are named as rules are, each with its text.
+/// The constructors in `proofs-notes/coq/Rules` that are named as rules are, each with its text.
 fn constructors() -> Vec<(String, String)> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../coq/Rules");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../proofs-notes/coq/Rules");
     let mut found = Vec::new();
     for file in fs::read_dir(folder).unwrap() {
         let source = fs::read_to_string(file.unwrap().path()).unwrap();
