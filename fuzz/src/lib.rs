@@ -5,7 +5,7 @@ mod mutate;
 
 pub use mutate::{crossover, mutate};
 
-use frontend::{Compilation, compile_text, decode_text};
+use frontend::{Compilation, compile_text};
 use lang::target::FaultKind;
 use lang::{Diagnostic, Program, Sources};
 use oracle::{Script, run_test};
@@ -48,8 +48,8 @@ pub fn assert_explained(compilation: &Compilation) {
 }
 
 static PROGRAM: LazyLock<Arc<Program>> = LazyLock::new(|| {
-    let text = decode_text(include_bytes!("../controlled.p4"));
-    let compilation = compile_text("controlled.p4", &text, &Default::default());
+    let text = include_str!("../controlled.p4");
+    let compilation = compile_text("controlled.p4", text, &Default::default());
     assert_eq!(compilation.diagnostics, []);
     Arc::new(compilation.program.expect("it has no errors"))
 });
