@@ -1,7 +1,7 @@
 //! The types that have instances: externs, parsers, controls and packages.
 
 use super::Checker;
-use super::annotations::{self};
+use super::annotations;
 use super::scope::Entity;
 use super::signatures::{Callable, Role};
 use super::types::{ObjectKind, ObjectType, Ty, TypeVar};

@@ -1,7 +1,7 @@
 //! The actions of a table: its list, and the calls in its entries and as its default.
 
 use super::Checker;
-use super::annotations::{self};
+use super::annotations;
 use super::arguments::{self, Bound, CallSite};
 use super::signatures::Callable;
 use super::tables::PartialTable;
@@ -14,7 +14,7 @@ use lang::{
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// Where each action is in [`Table::actions`].
+/// Where each action is in [`lang::Table::actions`].
 pub type ActionPositions = FxHashMap<FunctionId, usize>;
 
 /// Where in a table an action is called.
