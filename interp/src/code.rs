@@ -23,8 +23,7 @@ pub struct Code {
     pub entries: Vec<EntryPoint>,
     pub tables: Vec<Table>,
     pub value_sets: Vec<ValueSet>,
-    /// Boxed, or the loop that runs the ops would load them all before its first.
-    pub errors: Box<Errors>,
+    pub errors: Errors,
 }
 
 impl Code {

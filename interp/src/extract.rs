@@ -22,19 +22,21 @@ struct Plan {
     bytes: usize,
     /// The loads are from this many bytes that end with those: at least eight.
     window: usize,
+    /// 1 for a header, else 0.
+    validity_words: usize,
+    /// One for each of the other words.
     loads: Box<[Load]>,
 }
 
 #[derive(Debug)]
 struct Load {
     mask: u64,
-    to: u32,
     byte: u16,
     shift: u8,
 }
 
 impl Plan {
-    fn new(pieces: &[Piece], bytes: usize) -> Option<Plan> {
+    fn new(pieces: &[Piece], bytes: usize, validity_words: usize) -> Option<Plan> {
         let window = bytes.max(8);
         let mut end = (window - bytes) * 8;
         let load = |piece: &Piece| {
@@ -43,15 +45,18 @@ impl Plan {
             };
             let byte = (end / 8).min(window - 8);
             end += width as usize;
-            Some(Load {
+            let load = Load {
                 mask: u64::MAX >> (64 - width),
-                to: offset,
                 byte: byte.try_into().ok()?,
                 shift: (byte * 8 + 64).checked_sub(end)? as u8,
-            })
+            };
+            Some((offset, load))
         };
-        let loads = pieces.iter().map(load).collect::<Option<_>>()?;
+        let mut loads = pieces.iter().map(load).collect::<Option<Vec<_>>>()?;
+        loads.sort_by_key(|(offset, _)| *offset);
+        let loads = loads.into_iter().map(|(_, load)| load).collect();
         Some(Plan {
+            validity_words,
             bytes,
             window,
             loads,
@@ -67,7 +72,7 @@ impl Extractor {
         let fixed_width = ty.fixed_width() as usize;
         let is_plain = !pieces.is_empty() && matches!(preset[..], [] | [(0, 1)]);
         Extractor {
-            plan: Plan::new(&pieces, fixed_width.div_ceil(8)).filter(|_| is_plain),
+            plan: Plan::new(&pieces, fixed_width.div_ceil(8), preset.len()).filter(|_| is_plain),
             fixed_width,
             max_varbit_width: ty.variable_width() as usize,
             preset,
@@ -94,10 +99,11 @@ impl Extractor {
         {
             // If this is no header's validity, a load overwrites it.
             memory[to] = 1;
-            for load in &plan.loads {
+            let fields = memory.span(to + plan.validity_words as Slot, plan.loads.len() as u32);
+            for (word, load) in fields.iter_mut().zip(&plan.loads) {
                 let byte = usize::from(load.byte);
-                let chunk = window[byte..byte + 8].try_into().expect("eight bytes");
-                memory[to + load.to] = u64::from_be_bytes(chunk) >> load.shift & load.mask;
+                let chunk = window[byte..byte + 8].try_into();
+                *word = u64::from_be_bytes(chunk.expect("eight bytes")) >> load.shift & load.mask;
             }
             return Ok(end);
         }

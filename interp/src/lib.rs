@@ -29,7 +29,9 @@ use memory::SMALL_WORDS;
 /// The fast engine, loaded with one program.
 pub struct Engine {
     code: Code,
-    progress: vm::Progress,
+    /// The call stack, kept to save allocating it.
+    frames: Vec<vm::Frame>,
+    rounds: u32,
 }
 
 impl Engine {
@@ -55,8 +57,13 @@ impl Engine {
         } else {
             used
         };
-        let (progress, unspecified) = (Default::default(), Vec::new());
-        Ok((Engine { code, progress }, Store { words, unspecified }))
+        let engine = Engine {
+            code,
+            frames: Vec::new(),
+            rounds: 0,
+        };
+        let unspecified = Vec::new();
+        Ok((engine, Store { words, unspecified }))
     }
 
     /// Replaces the contents of a table, and indexes them.
@@ -73,7 +80,7 @@ impl Engine {
     /// The loop iterations, parser transitions and calls of the last run.
     #[inline]
     pub fn rounds(&self) -> u32 {
-        self.progress.rounds
+        self.rounds
     }
 
     /// Runs the `invocation`th block.
@@ -85,15 +92,13 @@ impl Engine {
         packets: &mut Packets,
         host: &mut impl Host,
     ) -> Result<Outcome, Box<Fault>> {
-        let (Engine { code, progress }, words) = (self, &mut store.words);
-        let entry = &code.entries[invocation];
-        progress.rounds = 1;
-        if entry.is_empty {
-            return Ok(Outcome::Done);
-        }
-        match words.len() {
-            SMALL_WORDS => vm::run::<true>(code, entry, words, progress, packets, host),
-            _ => vm::run::<false>(code, entry, words, progress, packets, host),
+        self.rounds = 1;
+        match &mut store.words[..] {
+            _ if self.code.entries[invocation].is_empty => Ok(Outcome::Done),
+            words if words.len() == SMALL_WORDS => {
+                vm::run::<true>(self, invocation, words, packets, host)
+            }
+            words => vm::run::<false>(self, invocation, words, packets, host),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Runs bytecode.
 
-use crate::code::{Code, EntryPoint, Label, NOWHERE, Op, Slot};
+use crate::Engine;
+use crate::code::{Label, NOWHERE, Op, Slot};
 use crate::composite::{equal, shift_stack};
 use crate::memory::Memory;
 use lang::target::{
@@ -8,17 +9,8 @@ use lang::target::{
 };
 use lang::{ExternCallId, TableId};
 
-/// How far a run has come.
-#[derive(Default)]
-pub struct Progress {
-    /// The call stack, kept to save allocating it.
-    frames: Vec<Frame>,
-    /// The loop iterations, parser transitions and calls so far.
-    pub rounds: u32,
-}
-
 /// A call in progress.
-struct Frame {
+pub struct Frame {
     resume: Label,
     /// Where to go if the callee exits or rejects.
     cleanup: Label,
@@ -27,17 +19,21 @@ struct Frame {
 /// Kept apart from its caller, so that the loop has the processor's registers to itself.
 #[inline(never)]
 pub fn run<const IS_SMALL: bool>(
-    code: &Code,
-    entry: &EntryPoint,
+    engine: &mut Engine,
+    invocation: usize,
     words: &mut [u64],
-    progress: &mut Progress,
     packets: &mut Packets,
     host: &mut impl Host,
 ) -> Result<Outcome, Box<Fault>> {
+    let Engine {
+        code,
+        frames,
+        rounds,
+    } = engine;
+    let entry = &code.entries[invocation];
     let mut next = entry.start;
     let (ops, mut memory) = (&code.ops[..], Memory::<IS_SMALL>::new(words));
     let mut outcome = Outcome::Done;
-    let Progress { frames, rounds } = progress;
     frames.clear();
 
     macro_rules! unwind {

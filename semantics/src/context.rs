@@ -143,12 +143,12 @@ impl Table {
             unspecified: false,
             is_tied: false,
         };
-        let batches = self.sketches.chunks(BATCH).zip(self.entries.chunks(BATCH));
-        let candidates = batches
-            .filter(|(sketches, _)| sketches.iter().fold(false, |any, it| any | may_match(it)))
-            .flat_map(|(sketches, entries)| sketches.iter().zip(entries))
-            .filter(|(sketch, _)| may_match(sketch));
-        for (_, entry) in candidates {
+        for (_, entry) in self
+            .sketches
+            .iter()
+            .zip(&self.entries)
+            .filter(|(sketch, _)| may_match(sketch))
+        {
             if found.winner.is_some_and(|winner| entry.rank < winner.rank) {
                 break;
             }
@@ -162,9 +162,6 @@ impl Table {
         found
     }
 }
-
-/// The processor compares a batch of sketches with a key in a few instructions.
-const BATCH: usize = 64;
 
 static NOTHING: UBig = UBig::ZERO;
 

@@ -7,24 +7,18 @@ use crate::arith::Number;
 use crate::code::{EntryPoint, Label, Op, Slot};
 use crate::table::{Action, Table};
 use lang::target::Invocation;
-use lang::{Arg, BlockBody, Callee, Direction, Expr, ExprKind, Param, TableAction, TableId};
-use std::collections::HashSet;
+use lang::{
+    Arg, Block, BlockBody, BlockId, Callee, Direction, Expr, ExprKind, Param, TableAction, TableId,
+};
 
 impl Compiler<'_> {
     pub(super) fn program(&mut self, invocations: &[Invocation]) {
         let program = self.program;
+        self.plan_inlining();
         self.declare_routines();
         self.declare_value_sets();
         self.invocations(invocations);
-        for (at, block) in program.blocks.iter().enumerate() {
-            self.mark(self.blocks[at]);
-            self.statements(&block.locals);
-            match &block.body {
-                BlockBody::Control(apply) => self.statement(apply),
-                BlockBody::Parser { states, start } => self.parser(states, *start),
-            }
-            self.emit(Op::Return);
-        }
+        self.block_routines();
         for (at, function) in program.functions.iter().enumerate() {
             self.mark(self.functions[at].start);
             self.result = self.functions[at].result;
@@ -32,14 +26,41 @@ impl Compiler<'_> {
             self.emit(Op::Return);
         }
         (0..program.tables.len()).for_each(|at| self.table(TableId(at)));
+        self.block_routines();
         for table in &self.wanted_results {
             self.code.tables[table.0].result = Some(self.tables[table.0].result);
         }
     }
 
+    /// The start of a block's routine, which is compiled later.
+    fn block_start(&mut self, block: BlockId) -> Label {
+        self.blocks[block.0].unwrap_or_else(|| {
+            let start = self.label();
+            self.blocks[block.0] = Some(start);
+            self.uncompiled_blocks.push((block, start));
+            start
+        })
+    }
+
+    fn block_routines(&mut self) {
+        while let Some((block, start)) = self.uncompiled_blocks.pop() {
+            self.mark(start);
+            self.block_body(&self.program[block]);
+            self.emit(Op::Return);
+        }
+    }
+
+    pub(super) fn block_body(&mut self, block: &Block) {
+        self.statements(&block.locals);
+        match &block.body {
+            BlockBody::Control(apply) => self.statement(apply),
+            BlockBody::Parser { states, start } => self.parser(states, *start),
+        }
+    }
+
     fn declare_routines(&mut self) {
         let program = self.program;
-        self.blocks = program.blocks.iter().map(|_| self.label()).collect();
+        self.blocks = vec![None; program.blocks.len()];
         for function in &program.functions {
             // An action's data is side by side, for a table to fill in.
             for (_, var) in function.data_params() {
@@ -62,17 +83,11 @@ impl Compiler<'_> {
     /// works on those in place: nobody can tell that from copying in and out.
     fn invocations(&mut self, invocations: &[Invocation]) {
         let program = self.program;
-        let mut called = HashSet::new();
-        program.walk_expressions(&mut |expr| {
-            if let ExprKind::Call(Callee::Block(block), _) = expr.kind {
-                called.insert(block);
-            }
-        });
         for Invocation { block, args } in invocations {
             let (start, params) = (self.label(), &program[*block].params);
             self.mark(start);
             let is_alike = |other: &Invocation| other.block != *block || other.args == *args;
-            let is_in_place = !called.contains(block) && invocations.iter().all(is_alike);
+            let is_in_place = self.block_calls[block.0] == 0 && invocations.iter().all(is_alike);
             let mut outputs = Vec::new();
             for (Param { direction, var }, &arg) in params.iter().zip(args) {
                 if is_in_place {
@@ -87,10 +102,11 @@ impl Compiler<'_> {
                     outputs.push((Place::at(Address::fixed(arg as Slot), &var.ty), slot));
                 }
             }
+            let routine = self.block_start(*block);
             if is_in_place {
-                self.emit(Op::Jump(self.blocks[block.0]));
+                self.emit(Op::Jump(routine));
             } else {
-                self.call_routine(self.blocks[block.0], 0, &outputs);
+                self.call_routine(routine, 0, &outputs);
                 self.emit(Op::Return);
             }
             self.code.entries.push(EntryPoint {
@@ -126,13 +142,19 @@ impl Compiler<'_> {
         let program = self.program;
         match *callee {
             Callee::Function(id) => {
+                if let Some(result) = self.inline_function(id, args) {
+                    return result;
+                }
                 let outputs = self.pass(callee, args, &program[id].params);
                 self.call_routine(self.functions[id.0].start, 1, &outputs);
                 self.functions[id.0].result
             }
             Callee::Block(id) => {
-                let outputs = self.pass(callee, args, &program[id].params);
-                self.call_routine(self.blocks[id.0], 1, &outputs);
+                if !self.inline_block(id, args) {
+                    let outputs = self.pass(callee, args, &program[id].params);
+                    let routine = self.block_start(id);
+                    self.call_routine(routine, 1, &outputs);
+                }
                 0
             }
             Callee::Extern(id) => {

@@ -1,12 +1,13 @@
 //! From the core language to bytecode.
 //!
-//! Each block, function and table becomes one routine. This file has what they share: slots,
-//! constants and labels.
+//! Each block, function and table becomes one routine, unless it is compiled where it is called.
+//! This file has what they share: slots, constants and labels.
 
 mod arithmetic;
 mod calls;
 mod conditions;
 mod expressions;
+mod inlining;
 mod parsers;
 mod places;
 mod shortcuts;
@@ -16,7 +17,7 @@ mod tests;
 
 use crate::code::{Code, Errors, Label, Move, Op, Slot};
 use lang::target::Invocation;
-use lang::{Callee, ExprKind, Program, StmtKind, TableId, Type, Value, Var};
+use lang::{BlockId, Callee, ExprKind, Program, StmtKind, TableId, Type, Value, Var};
 use std::collections::{HashMap, HashSet};
 
 /// 256 MiB.
@@ -45,7 +46,7 @@ pub fn compile(
     let mut compiler = Compiler {
         program,
         code: Code {
-            errors: Box::new(errors),
+            errors,
             ..Code::default()
         },
         memory: vec![0; reserved],
@@ -54,6 +55,10 @@ pub fn compile(
         labels: Vec::new(),
         last_target: 0,
         blocks: Vec::new(),
+        uncompiled_blocks: Vec::new(),
+        block_calls: Vec::new(),
+        small_functions: Vec::new(),
+        inlined: None,
         functions: Vec::new(),
         tables: Vec::new(),
         wanted_results: HashSet::new(),
@@ -103,7 +108,15 @@ struct Compiler<'p> {
     labels: Vec<u32>,
     /// The last position that has a label. An op there cannot be merged into the one before it.
     last_target: usize,
-    blocks: Vec<Label>,
+    /// The start of each block that is a routine.
+    blocks: Vec<Option<Label>>,
+    uncompiled_blocks: Vec<(BlockId, Label)>,
+    /// How many places call each block.
+    block_calls: Vec<usize>,
+    /// Whether each function is worth compiling where it is called.
+    small_functions: Vec<bool>,
+    /// Set inside a callee that is compiled where it is called.
+    inlined: Option<inlining::Inlined>,
     functions: Vec<Routine>,
     tables: Vec<Routine>,
     /// The tables that are applied for their results, and not only for their actions.
@@ -136,6 +149,22 @@ impl Compiler<'_> {
     fn mark(&mut self, label: Label) {
         self.last_target = self.code.ops.len();
         self.labels[label as usize] = self.last_target as u32;
+    }
+
+    /// Like `mark`, and drops a jump to `label` that would come right before it.
+    fn mark_after_jumps(&mut self, label: Label) {
+        if matches!(self.code.ops[self.last_target..], [.., Op::Jump(to)] if to == label) {
+            self.code.ops.pop();
+        }
+        self.mark(label);
+    }
+
+    /// Ends the block or function at hand.
+    fn leave(&mut self) {
+        self.emit(
+            self.inlined
+                .map_or(Op::Return, |inlined| Op::Jump(inlined.end)),
+        );
     }
 
     fn allocate(&mut self, words: usize) -> Slot {

@@ -11,19 +11,21 @@ use lang::{Expr, ExprKind, Keyset, NextState, ParserState, SelectCase, Set, Type
 
 impl Compiler<'_> {
     pub(super) fn parser(&mut self, states: &[ParserState], start: usize) {
-        self.states = states.iter().map(|_| self.label()).collect();
+        let labels = states.iter().map(|_| self.label()).collect();
+        let outer = std::mem::replace(&mut self.states, labels);
         self.transition(NextState::State(start));
         for (at, state) in states.iter().enumerate() {
             self.mark(self.states[at]);
             self.statements(&state.body);
             self.transition(NextState::Reject);
         }
+        self.states = outer;
     }
 
     pub(super) fn transition(&mut self, next: NextState) {
         match next {
             NextState::State(state) => self.emit(Op::Round(self.states[state])),
-            NextState::Accept => self.emit(Op::Return),
+            NextState::Accept => self.leave(),
             NextState::Reject => self.reject("NoError"),
         }
     }
@@ -48,9 +50,8 @@ impl Compiler<'_> {
     ) {
         let extractor = Box::new(Extractor::new(ty));
         if let (Some(ExprKind::Next(stack)), None) = (target.map(|it| &it.kind), varbit_width)
-            && is_in_fixed_place(stack)
+            && let ((size, stride), Some(stack)) = (shape(&stack.ty), self.fixed_place(stack))
         {
-            let ((size, stride), stack) = (shape(&stack.ty), self.address(stack, true).base);
             return self.emit(Op::ExtractNext {
                 stack,
                 size,
@@ -179,13 +180,5 @@ impl Compiler<'_> {
                 index: Index::Empty,
             });
         }
-    }
-}
-
-/// Whether `lvalue` is a variable or a field of one, however deep.
-fn is_in_fixed_place(lvalue: &Expr) -> bool {
-    match &lvalue.kind {
-        ExprKind::Field(record, _) => is_in_fixed_place(record),
-        kind => matches!(kind, ExprKind::Var(_)),
     }
 }

@@ -100,6 +100,17 @@ impl Compiler<'_> {
         }
     }
 
+    /// The slot of a variable or of a field of one, if writing it is no more than writing there.
+    pub(super) fn fixed_place(&mut self, lvalue: &Expr) -> Option<Slot> {
+        match &lvalue.kind {
+            ExprKind::Var(var) => Some(self.variable(var)),
+            ExprKind::Field(record, at) if !record.ty.is(RecordKind::Union) => {
+                Some(self.fixed_place(record)? + record.ty.field_offset(*at) as Slot)
+            }
+            _ => None,
+        }
+    }
+
     /// Where the value of `expr` is, without copying it if it is a part of a variable.
     pub(super) fn address(&mut self, expr: &Expr, is_lvalue: bool) -> Address {
         match &expr.kind {

@@ -81,7 +81,7 @@ impl Compiler<'_> {
                 result
                     .iter()
                     .for_each(|result| self.value_into(result, self.result));
-                self.emit(Op::Return);
+                self.leave();
             }
             StmtKind::Exit => self.emit(Op::Exit),
             StmtKind::SetValidity(header, valid) => {

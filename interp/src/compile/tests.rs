@@ -112,3 +112,21 @@ fn a_block_works_in_place_only_if_it_always_gets_the_same_variables() {
     };
     assert!(!with(50).contains("Call") && with(51).contains("Call"));
 }
+
+#[test]
+fn a_callee_works_in_place_unless_its_arguments_overlap() {
+    let with = |args: &str| {
+        let program = program(&format!(
+            "control Sub(inout h_t h, out bit<8> x) {{ apply {{ x = twice(h.a, 1); }} }}
+             control C(inout data_t d, out bit<8> r) {{ apply {{ Sub.apply({args}); }} }}
+             Controls(C()) main;"
+        ));
+        let block = program.blocks.iter().position(|block| &*block.name == "C");
+        let invocation = Invocation {
+            block: BlockId(block.unwrap()),
+            args: vec![0, 50],
+        };
+        listing(&program, &[invocation]).matches("Call").count()
+    };
+    assert_eq!((with("d.h, r"), with("d.h, d.h.a")), (0, 1));
+}

@@ -164,6 +164,9 @@ impl BitVectors {
                 let value = (words[byte.slot] >> byte.shift) as u8;
                 rows.and(&byte.sets[usize::from(byte.set_of[usize::from(value)])])
             });
+            if candidates.0.iter().fold(0, |any, bits| any | bits) == 0 {
+                continue;
+            }
             // Finding the words that have candidates takes no branch, which would be a guess.
             let occupied = |(word, bits): (usize, &u64)| u8::from(*bits != 0) << word;
             let mut occupied: u8 = candidates.0.iter().enumerate().map(occupied).sum();

@@ -43,11 +43,9 @@ pub struct Packer {
 
 /// How to build output of a fixed width 64 bits at a time.
 #[derive(Clone, Debug)]
-struct Plan {
+pub struct Plan {
     terms: Box<[Term]>,
     width: usize,
-    /// The bytes of the last chunk that are beyond the width.
-    excess: usize,
 }
 
 /// The bits that one word gives to one 64-bit chunk of the output.
@@ -56,7 +54,22 @@ struct Term {
     mask: u64,
     offset: u32,
     rotation: u8,
-    ends_chunk: bool,
+    /// If this term completes its chunk, how many bytes of that are output. Otherwise 0.
+    bytes: u8,
+}
+
+impl Plan {
+    /// Gives `take` each chunk of the output, and how many bytes from its top belong to it.
+    #[inline(always)]
+    pub fn chunks(&self, word: impl Fn(u32) -> u64, mut take: impl FnMut(u64, usize)) {
+        let mut chunk = 0;
+        for term in &self.terms {
+            chunk |= word(term.offset).rotate_left(term.rotation.into()) & term.mask;
+            if term.bytes > 0 {
+                take(std::mem::take(&mut chunk), term.bytes.into());
+            }
+        }
+    }
 }
 
 impl Packer {
@@ -75,16 +88,17 @@ impl Packer {
         let Some(plan) = self.plan.as_ref().filter(|_| out.len.is_multiple_of(8)) else {
             return self.append_piece_by_piece(word, out);
         };
-        let mut chunk = 0;
-        for term in &plan.terms {
-            chunk |= word(term.offset).rotate_left(term.rotation.into()) & term.mask;
-            if term.ends_chunk {
-                out.bytes.extend_from_slice(&chunk.to_be_bytes());
-                chunk = 0;
-            }
-        }
+        plan.chunks(word, |chunk, bytes| {
+            let end = out.bytes.len() + bytes;
+            out.bytes.extend_from_slice(&chunk.to_be_bytes());
+            out.bytes.truncate(end);
+        });
         out.len += plan.width;
-        out.bytes.truncate(out.bytes.len() - plan.excess);
+    }
+
+    /// `None` if the width of the output varies.
+    pub fn plan(&self) -> Option<&Plan> {
+        self.plan.as_ref()
     }
 
     #[inline(never)]
@@ -103,32 +117,39 @@ impl Packer {
 }
 
 fn plan(pieces: &[Piece]) -> Option<Plan> {
-    let (mut terms, mut total) = (Vec::<Term>::new(), 0);
+    let (mut terms, mut total, mut used) = (Vec::<Term>::new(), 0, 0u32);
+    let end_chunk = |terms: &mut Vec<Term>, used: &mut u32| {
+        if let Some(last) = terms.last_mut().filter(|_| *used > 0) {
+            last.bytes = std::mem::take(used).div_ceil(8) as u8;
+        }
+    };
     for piece in pieces {
         let Piece::Word { offset, width } = *piece else {
             return None;
         };
-        let mut left = width as usize;
-        // A piece that straddles two chunks is rotated alike in both.
-        let rotation = ((128 - total % 64 - left) % 64) as u8;
+        total += width as usize;
+        if used + width > 64 && used.is_multiple_of(8) {
+            end_chunk(&mut terms, &mut used);
+        }
+        // A piece that still straddles two chunks is rotated alike in both.
+        let (rotation, mut left) = (((128 - used - width) % 64) as u8, width);
         while left > 0 {
-            let (used, taken) = (total % 64, left.min(64 - total % 64));
-            let mask = (u64::MAX << (64 - taken)) >> used;
+            let taken = left.min(64 - used);
             terms.push(Term {
-                mask,
+                mask: (u64::MAX << (64 - taken)) >> used,
                 offset,
                 rotation,
-                ends_chunk: used + taken == 64,
+                bytes: 0,
             });
-            (total, left) = (total + taken, left - taken);
+            (used, left) = (used + taken, left - taken);
+            if used == 64 {
+                end_chunk(&mut terms, &mut used);
+            }
         }
     }
-    if let Some(last) = terms.last_mut() {
-        last.ends_chunk = true;
-    }
+    end_chunk(&mut terms, &mut used);
     Some(Plan {
         terms: terms.into(),
         width: total,
-        excess: total.next_multiple_of(64) / 8 - total.div_ceil(8),
     })
 }

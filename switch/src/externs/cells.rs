@@ -48,6 +48,16 @@ impl Cells {
         }
     }
 
+    /// A cell of one word that exists and whose page is in use, which is the usual case.
+    #[inline(always)]
+    pub fn word_at_hand(&mut self, index: u64) -> Option<&mut u64> {
+        if index >= self.size || self.page_bits != PAGE_WORDS.ilog2() {
+            return None;
+        }
+        let page = self.near.get_mut((index / PAGE_WORDS as u64) as usize)?;
+        page.as_mut()?.get_mut(index as usize % PAGE_WORDS)
+    }
+
     #[inline(never)]
     fn get_far(&self, index: u64) -> &[u64] {
         let page = self.far.get(&(index >> self.page_bits));

@@ -1,6 +1,7 @@
 //! Hash and checksum objects: those of PSA, and the Very Simple Switch's `Checksum16`.
 
-use super::hash::{Algorithm, Data, ones_complement_sum};
+use super::algorithms::{Algorithm, ones_complement_sum};
+use super::hash::Data;
 use super::world::State;
 use super::{Behaviour, Call, Signature};
 use lang::Object;

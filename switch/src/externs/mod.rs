@@ -1,5 +1,6 @@
 //! Externs: how a call finds its behaviour, and what that behaviour can do.
 
+mod algorithms;
 mod cells;
 mod checksums;
 mod common;
@@ -67,9 +68,9 @@ impl Signature<'_> {
     /// An argument as a number, also if it is an `int`, which takes up no words.
     pub(crate) fn number(&self, arg: usize) -> Number {
         let slot = &self.slots[self.first_arg() + arg];
-        match (slot.len, self.constant(arg)) {
-            (0, constant) => Number::Fixed(constant.and_then(Value::to_u64).unwrap_or(0)),
-            _ => Number::In(slot.clone()),
+        match self.constant(arg).and_then(Value::to_u64) {
+            None if slot.len > 0 => Number::In(slot.clone()),
+            constant => Number::Fixed(constant.unwrap_or(0)),
         }
     }
 

@@ -1,6 +1,7 @@
 //! P4_14's `programmable_crc`: a calculation whose parameters the control plane sets.
 
-use super::hash::{Algorithm, Data};
+use super::algorithms::Algorithm;
+use super::hash::Data;
 use super::world::State;
 use super::{Behaviour, Signature};
 use crate::Switch;

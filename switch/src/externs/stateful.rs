@@ -94,61 +94,90 @@ fn packet_bytes(call: &Call) -> u64 {
     call.packets.input.bytes.len() as u64
 }
 
-/// As many words as both have. Most values are one word, which needs no loop.
+/// The word of a register's cell, if it is at hand and no masks are kept.
 #[inline(always)]
-fn copy_words(to: &mut [u64], from: &[u64]) {
-    #[inline(never)]
-    fn in_a_loop(to: &mut [u64], from: &[u64]) {
-        to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
-    }
-    match (to, from) {
-        ([to], [from]) => *to = *from,
-        (to, from) => in_a_loop(to, from),
+fn plain_cell<'c>(call: &'c mut Call, index: u64) -> Option<&'c mut u64> {
+    let object = call.object();
+    let is_plain = call.frame.unspecified.is_empty();
+    match &mut call.world.states[object.0] {
+        State::Register(cells, _) if is_plain => cells.word_at_hand(index),
+        _ => None,
     }
 }
 
-/// Out of range, the result keeps its bits and is unspecified.
 fn read(index: Number, result: Slot) -> Behaviour {
     Box::new(move |call| {
         let index = index.get(call);
-        let State::Register(cells, _) = &call.world.states[call.object().0] else {
-            return;
-        };
-        let cell = cells.get(index).filter(|cell| cell.len() >= result.len);
-        if let Some(cell) = cell {
-            copy_words(&mut call.frame.words[result.range()], cell);
+        match plain_cell(call, index) {
+            Some(&mut word) if result.len == 1 => call.frame.words[result.offset] = word,
+            _ => read_in_full(call, index, &result),
         }
-        if let Some(masks) = call.frame.unspecified.get_mut(result.range()) {
-            match cell.filter(|_| !call.has_read_unspecified) {
-                Some(cell) => copy_words(masks, &cell[result.len..]),
-                None => masks.fill(u64::MAX),
+    })
+}
+
+/// Out of range, the result keeps its bits and is unspecified.
+#[inline(never)]
+fn read_in_full(call: &mut Call, index: u64, result: &Slot) {
+    let State::Register(cells, _) = &call.world.states[call.object().0] else {
+        return;
+    };
+    let cell = cells.get(index).filter(|cell| cell.len() >= result.len);
+    if let Some(cell) = cell {
+        copy_words(&mut call.frame.words[result.range()], cell);
+    }
+    if let Some(masks) = call.frame.unspecified.get_mut(result.range()) {
+        match cell.filter(|_| !call.has_read_unspecified) {
+            Some(cell) => copy_words(masks, &cell[result.len..]),
+            None => masks.fill(u64::MAX),
+        }
+    }
+}
+
+fn write(index: Number, value: Slot) -> Behaviour {
+    Box::new(move |call| {
+        let index = index.get(call);
+        let word = call.frame.words.get(value.offset).copied();
+        match (word, plain_cell(call, index)) {
+            (Some(word), Some(cell)) if value.len == 1 => {
+                *cell = word;
+                let object = call.object();
+                call.world.record(move || Record::Cell {
+                    object,
+                    index,
+                    words: vec![word],
+                });
             }
+            _ => write_in_full(call, index, &value),
         }
     })
 }
 
 /// Out of range, nothing is written.
-fn write(index: Number, value: Slot) -> Behaviour {
-    Box::new(move |call| {
-        let (index, object) = (index.get(call), call.object());
-        call.has_effect();
-        let State::Register(cells, _) = &mut call.world.states[object.0] else {
-            return;
-        };
-        let Some(cell) = cells.get_mut(index).filter(|cell| cell.len() >= value.len) else {
-            return;
-        };
-        let words = &call.frame.words[value.range()];
-        copy_words(cell, words);
-        if let Some(masks) = call.frame.unspecified.get(value.range()) {
-            copy_words(&mut cell[value.len..], masks);
-        }
-        call.world.record(|| Record::Cell {
-            object,
-            index,
-            words: words.to_vec(),
-        });
-    })
+#[inline(never)]
+fn write_in_full(call: &mut Call, index: u64, value: &Slot) {
+    let object = call.object();
+    call.has_effect();
+    let State::Register(cells, _) = &mut call.world.states[object.0] else {
+        return;
+    };
+    let Some(cell) = cells.get_mut(index).filter(|cell| cell.len() >= value.len) else {
+        return;
+    };
+    let words = &call.frame.words[value.range()];
+    copy_words(cell, words);
+    if let Some(masks) = call.frame.unspecified.get(value.range()) {
+        copy_words(&mut cell[value.len..], masks);
+    }
+    call.world.record(|| Record::Cell {
+        object,
+        index,
+        words: words.to_vec(),
+    });
+}
+
+/// As many words as both have.
+fn copy_words(to: &mut [u64], from: &[u64]) {
+    to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
 }
 
 /// A meter with no rates changes no colour. One with rates depends on the clock, which is ours.
