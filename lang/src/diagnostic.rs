@@ -53,3 +53,14 @@ impl Diagnostic {
         self.severity == Severity::Error
     }
 }
+
+/// `"quote"` or `"dash"`, for a character that a word processor puts in place of a plain one.
+/// Read as Latin-1, those of Windows-1252 are the control characters from U+0091.
+#[doc(hidden)]
+pub fn typographic_kind(character: char) -> Option<&'static str> {
+    match character {
+        '“' | '”' | '„' | '‘' | '’' | '«' | '»' | '\u{91}'..='\u{94}' => Some("quote"),
+        '‐'..='―' | '−' | '\u{96}' | '\u{97}' => Some("dash"),
+        _ => None,
+    }
+}

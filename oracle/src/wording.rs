@@ -16,11 +16,7 @@ pub fn excerpt(program: &Program, span: Span) -> String {
 /// Names the first quote or dash in `text` that a word processor has put for a plain one.
 pub fn typography_in(text: &str) -> Option<String> {
     text.chars().find_map(|character| {
-        let what = match character {
-            '“' | '”' | '„' | '‘' | '’' | '«' | '»' | '\u{91}'..='\u{94}' => "quote",
-            '‐'..='―' | '−' => "dash",
-            _ => return None,
-        };
+        let what = lang::typographic_kind(character)?;
         let code = u32::from(character);
         Some(format!(
             "`{character}` (U+{code:04X}) is a typographic {what}"

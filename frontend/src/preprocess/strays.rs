@@ -1,14 +1,10 @@
 //! Characters that come from a slide or a word processor, and have no place in P4.
 
 use super::lexer::{Token, TokenKind};
-use lang::{Diagnostic, Span};
+use lang::{Diagnostic, Span, typographic_kind};
 
-/// Read as Latin-1, the quotes and dashes of Windows-1252 are the control characters from U+0091.
 fn is_typographic_quote(character: char) -> bool {
-    matches!(
-        character,
-        '“' | '”' | '„' | '‘' | '’' | '«' | '»' | '\u{91}'..='\u{94}'
-    )
+    typographic_kind(character) == Some("quote")
 }
 
 /// Names a character that is not P4, and the one it was probably meant to be.
@@ -18,7 +14,7 @@ pub fn stray_character(token: &Token) -> Diagnostic {
         _ if is_typographic_quote(character) => {
             ("a typographic quote", "write a plain `\"` instead")
         }
-        '‐'..='―' | '−' | '\u{96}' | '\u{97}' => {
+        _ if typographic_kind(character).is_some() => {
             ("a typographic dash", "write a plain `-` instead")
         }
         '…' => ("a typographic ellipsis", "write three dots instead"),
