@@ -69,6 +69,9 @@ pub fn note(message: impl AsRef<str>) {
     say(Renderer::styled().render(Level::Note.title(message.as_ref())));
 }
 
+/// Each takes time in proportion to its line, and a generated program can be one long line.
+const MAX_DIAGNOSTICS: usize = 1000;
+
 /// How many lines of a span are shown.
 const MAX_LINES: usize = 3;
 
@@ -145,7 +148,14 @@ pub fn diagnostics(sources: &Sources, diagnostics: &[Diagnostic]) -> Outcome {
     errors
         .iter()
         .chain(&warnings)
+        .take(MAX_DIAGNOSTICS)
         .for_each(|diagnostic| say(render(sources, diagnostic)));
+    if diagnostics.len() > MAX_DIAGNOSTICS {
+        note(format!(
+            "the first {MAX_DIAGNOSTICS} messages are shown, of {}",
+            diagnostics.len()
+        ));
+    }
     if errors.is_empty() {
         Ok(())
     } else {

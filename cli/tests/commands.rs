@@ -415,3 +415,21 @@ fn a_very_long_line_is_cut_in_a_diagnostic() {
         run.errors.len()
     );
 }
+
+#[test]
+fn a_flood_of_warnings_is_cut_short() {
+    let folder = Folder::new();
+    let constants: String = (0..1200)
+        .map(|at| format!("const bit<8> c{at} = 256;\n"))
+        .collect();
+    folder.write("flood.p4", constants);
+    let run = folder.run("check flood.p4");
+    assert_eq!(
+        (run.status, run.errors.matches("flood.p4:").count()),
+        (0, 1000)
+    );
+    assert!(
+        run.errors
+            .contains("the first 1000 messages are shown, of 12")
+    );
+}

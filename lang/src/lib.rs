@@ -6,7 +6,8 @@
 //! reordered, and every term keeps its [`Span`].
 //!
 //! The enums of terms, types and values are exhaustive on purpose: an engine that
-//! forgets a construct must not compile.
+//! forgets a construct must not compile. Terms grow with the language, so they are no
+//! part of the public interface.
 
 mod diagnostic;
 mod program;
@@ -23,6 +24,7 @@ pub use diagnostic::*;
 pub use program::*;
 pub use source::*;
 pub use table::*;
+#[doc(hidden)]
 pub use term::*;
 pub use types::*;
 pub use value::*;
