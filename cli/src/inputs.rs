@@ -60,7 +60,7 @@ impl<'a> Feed<'a> {
         &self,
         switch: &mut Switch,
         shows_progress: bool,
-        mut send: impl FnMut(&mut Switch, Arrival) -> Outcome<usize>,
+        mut send: impl FnMut(&mut Switch, &Arrival) -> Outcome<usize>,
     ) -> Outcome<Vec<String>> {
         let mut replies = Vec::new();
         let mut settle = |log: Log| {
@@ -75,7 +75,7 @@ impl<'a> Feed<'a> {
                 Script::new(&self.sources, file).play(switch, |switch, input, line| {
                     send(
                         switch,
-                        Arrival {
+                        &Arrival {
                             input,
                             origin: Origin::Line(line),
                             timestamp: input.time,
@@ -88,7 +88,7 @@ impl<'a> Feed<'a> {
             let input = Input::new(*port, bytes).at(time);
             send(
                 switch,
-                Arrival {
+                &Arrival {
                     input,
                     origin: Origin::Number(time + 1),
                     timestamp: time,
@@ -104,7 +104,7 @@ impl<'a> Feed<'a> {
         &self,
         switch: &mut Switch,
         shows_progress: bool,
-        mut send: impl FnMut(&mut Switch, Arrival) -> Outcome<usize>,
+        mut send: impl FnMut(&mut Switch, &Arrival) -> Outcome<usize>,
     ) -> Outcome {
         let pcaps = &self.args.pcaps;
         let open = |(_, path): &(u32, std::path::PathBuf)| {
@@ -142,7 +142,7 @@ impl<'a> Feed<'a> {
             let input = Input::new(pcaps[at].0, bytes).at(time);
             send(
                 switch,
-                Arrival {
+                &Arrival {
                     input,
                     origin: Origin::Number(count),
                     timestamp,

@@ -115,7 +115,7 @@ impl Switch {
     }
 
     /// Processes one packet, and all the copies that come of it. Gives the packets that leave.
-    #[inline]
+    #[inline(always)]
     pub fn send(&mut self, input: Input) -> Result<&[Output], Box<Fault>> {
         self.process(&input, None)
     }

@@ -57,7 +57,7 @@ pub struct Machine<'a, 'o> {
 }
 
 impl<'a, 'o> Machine<'a, 'o> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn process(
         unit: &'a mut Unit,
         control: &'a ControlPlane,

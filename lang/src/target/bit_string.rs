@@ -43,7 +43,7 @@ impl BitString {
     }
 
     /// Adds the bits of `other` from position `from` on.
-    #[inline]
+    #[inline(always)]
     pub fn extend_from(&mut self, other: &BitString, from: usize) {
         let old_len = self.len;
         self.len = append_tail(&mut self.bytes, old_len, &other.bytes, from..other.len);

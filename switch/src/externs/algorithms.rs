@@ -132,25 +132,31 @@ impl Sum {
 /// [`Algorithm::Crc32`] of what `plan` makes of `words`, without laying it out as bytes first.
 #[inline]
 pub fn crc32_of_words(plan: &Plan, words: &[u64]) -> u32 {
-    // `tables[n]` has the effect of a byte that is followed by `n` more.
-    let (tables, mut remainder) = (CRC32.table(), u32::MAX);
-    let take = |chunk: u64, len: usize| {
-        let bytes = chunk.to_be_bytes();
-        if len == 8 {
-            let mixed = (u64::from_le_bytes(bytes) ^ u64::from(remainder)).to_be_bytes();
-            let effects = tables
-                .iter()
-                .zip(mixed)
-                .map(|(table, byte)| table[usize::from(byte)]);
-            remainder = effects.fold(0, |all, effect| all ^ effect);
-        } else {
-            for byte in bytes.into_iter().take(len) {
-                remainder = remainder >> 8 ^ tables[0][usize::from(byte ^ remainder as u8)];
-            }
-        }
-    };
-    plan.chunks(|at| words[at as usize], take);
+    let mut remainder = u32::MAX;
+    plan.chunks(
+        |at| words[at as usize],
+        #[inline(always)]
+        |chunk, len| remainder = crc32_step(remainder, chunk.to_be_bytes(), len),
+    );
     !remainder
+}
+
+/// The remainder after the first `len` of `bytes`.
+#[inline(always)]
+fn crc32_step(remainder: u32, bytes: [u8; 8], len: usize) -> u32 {
+    // `tables[n]` has the effect of a byte that is followed by `n` more.
+    let tables = CRC32.table();
+    if len < 8 {
+        return bytes
+            .into_iter()
+            .take(len)
+            .fold(remainder, |remainder, byte| {
+                remainder >> 8 ^ tables[0][usize::from(byte ^ remainder as u8)]
+            });
+    }
+    let mixed = (u64::from_le_bytes(bytes) ^ u64::from(remainder)).to_be_bytes();
+    let effects = tables.iter().zip(mixed);
+    effects.fold(0, |all, (table, byte)| all ^ table[usize::from(byte)])
 }
 
 #[cfg(test)]
