@@ -72,6 +72,8 @@ pub(crate) struct ControlPlane {
     tables: Vec<TableState>,
     profiles: HashMap<ObjectId, Profile>,
     value_sets: Vec<BTreeSet<Vec<Match>>>,
+    /// The value sets that have changed since the engines were last told.
+    stale_value_sets: BTreeSet<usize>,
     /// Whether anything has changed that the engines have not been told.
     is_stale: bool,
     warnings: Vec<String>,
@@ -83,6 +85,7 @@ impl ControlPlane {
             tables: program.tables.iter().map(TableState::new).collect(),
             profiles: HashMap::new(),
             value_sets: vec![BTreeSet::new(); program.value_sets.len()],
+            stale_value_sets: BTreeSet::new(),
             replication: Default::default(),
             is_stale: true,
             warnings: Vec::new(),
@@ -96,6 +99,11 @@ impl ControlPlane {
         if self.is_stale {
             self.publish_changes(units);
         }
+    }
+
+    fn value_set_changed(&mut self, set: ValueSetId) {
+        self.stale_value_sets.insert(set.0);
+        self.is_stale = true;
     }
 
     fn publish_changes(&mut self, units: &mut [Unit]) {
@@ -118,8 +126,8 @@ impl ControlPlane {
                 }
             }
         }
-        for (at, elements) in self.value_sets.iter().enumerate() {
-            let elements = &Vec::from_iter(elements.iter().cloned());
+        for at in std::mem::take(&mut self.stale_value_sets) {
+            let elements = &Vec::from_iter(self.value_sets[at].iter().cloned());
             for unit in units.iter_mut() {
                 match &mut unit.core.engine {
                     Engine::Small(engine) => engine.install_value_set(ValueSetId(at), elements),
@@ -158,7 +166,7 @@ impl Switch {
             self.control.warnings.push(warning);
         }
         elements.insert(element);
-        self.control.is_stale = true;
+        self.control.value_set_changed(set);
         Ok(())
     }
 
@@ -174,12 +182,12 @@ impl Switch {
                 self.program[set].name
             );
         }
-        self.control.is_stale = true;
+        self.control.value_set_changed(set);
         Ok(())
     }
 
     pub fn clear_value_set(&mut self, set: ValueSetId) {
         self.control.value_sets[set.0].clear();
-        self.control.is_stale = true;
+        self.control.value_set_changed(set);
     }
 }
