@@ -42,7 +42,7 @@ pub struct Calc {
 }
 
 /// The `width` low bits, for widths up to 128.
-fn mask(width: u32) -> u128 {
+pub fn mask(width: u32) -> u128 {
     u128::MAX.checked_shr(128 - width).unwrap_or(0)
 }
 

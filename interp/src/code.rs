@@ -27,6 +27,7 @@ pub struct Code {
 }
 
 impl Code {
+    /// Out of line, since it is rare and `Index::find` is large.
     #[inline(never)]
     pub fn is_in_set(&self, set: u32, words: &[u64]) -> bool {
         self.value_sets[set as usize].index.find(words).is_some()

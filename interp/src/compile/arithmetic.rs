@@ -1,7 +1,7 @@
 //! Operators, as the cheapest ops that compute them.
 
 use super::Compiler;
-use crate::arith::{Calc, Number, Operation};
+use crate::arith::{Calc, Number, Operation, mask};
 use crate::code::{Op, Slot, Word};
 use lang::target::words_for;
 use lang::{BinaryOp, Type, Value, ones};
@@ -10,9 +10,7 @@ const MOST_WORDS_UNROLLED: usize = 4;
 
 /// The bits of its `at`th word that a number of this width has.
 fn word_mask(width: u32, at: Slot) -> u64 {
-    u64::MAX
-        .checked_shr(64 - (width - at * 64).min(64))
-        .unwrap_or(0)
+    mask((width - at * 64).min(64)) as u64
 }
 
 impl Number {

@@ -2,7 +2,8 @@
 //!
 //! A block or a function sees nothing of its caller but its parameters. So if no argument that it
 //! writes overlaps another, nobody can tell this from copying in and out. An action sees its
-//! control's variables, and is always called.
+//! control's variables, and is always called. The function that a P4_14 control becomes sees
+//! them too, but has no parameters.
 
 use super::Compiler;
 use super::expressions::has_effects;

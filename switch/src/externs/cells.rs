@@ -39,13 +39,33 @@ impl Cells {
         start..start + self.initial.len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, index: u64) -> Option<&[u64]> {
-        match self.near.get((index >> self.page_bits) as usize) {
-            _ if index >= self.size => None,
-            Some(Some(page)) => Some(&page[self.within_page(index)]),
-            _ => Some(self.get_far(index)),
+        let page = match index >> self.page_bits {
+            near @ ..NEAR_PAGES => self.near.get(near as usize).and_then(Option::as_ref),
+            far => self.far.get(&far),
+        };
+        (index < self.size)
+            .then(|| page.map_or(&self.initial[..], |page| &page[self.within_page(index)]))
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, index: u64) -> Option<&mut [u64]> {
+        if index >= self.size {
+            return None;
         }
+        let within = self.within_page(index);
+        let fresh = || self.initial.repeat(1 << self.page_bits).into();
+        let page = match index >> self.page_bits {
+            near @ ..NEAR_PAGES => {
+                if self.near.len() <= near as usize {
+                    self.near.resize(near as usize + 1, None);
+                }
+                self.near[near as usize].get_or_insert_with(fresh)
+            }
+            far => self.far.entry(far).or_insert_with(fresh),
+        };
+        Some(&mut page[within])
     }
 
     /// A cell of one word that exists and whose page is in use, which is the usual case.
@@ -56,33 +76,6 @@ impl Cells {
         }
         let page = self.near.get_mut((index / PAGE_WORDS as u64) as usize)?;
         page.as_mut()?.get_mut(index as usize % PAGE_WORDS)
-    }
-
-    #[inline(never)]
-    fn get_far(&self, index: u64) -> &[u64] {
-        let page = self.far.get(&(index >> self.page_bits));
-        page.map_or(&self.initial, |page| &page[self.within_page(index)])
-    }
-
-    #[inline(always)]
-    pub fn get_mut(&mut self, index: u64) -> Option<&mut [u64]> {
-        let (page, within) = (index >> self.page_bits, self.within_page(index));
-        match self.near.get(page as usize) {
-            _ if index >= self.size => None,
-            Some(Some(_)) => Some(&mut self.near[page as usize].as_mut()?[within]),
-            _ => Some(&mut self.new_or_far_page(page)[within]),
-        }
-    }
-
-    #[inline(never)]
-    fn new_or_far_page(&mut self, page: u64) -> &mut [u64] {
-        let fresh = || self.initial.repeat(1 << self.page_bits).into();
-        if page >= NEAR_PAGES {
-            return self.far.entry(page).or_insert_with(fresh);
-        }
-        self.near
-            .resize(self.near.len().max(page as usize + 1), None);
-        self.near[page as usize].insert(fresh())
     }
 
     pub fn reset(&mut self) {
